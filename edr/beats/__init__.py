@@ -1,0 +1,7 @@
+"""ECG → beats: detection, alignment, classes and rejection."""
+
+from edr.beats.finding import find_beats
+from edr.beats.model import Beats, Ecg
+from edr.beats.selection import select_ecg
+
+__all__ = ["Beats", "Ecg", "find_beats", "select_ecg"]

@@ -1,0 +1,45 @@
+"""Finding heartbeats in one lead."""
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from edr import dsp
+from edr.recording import Array
+from edr.signals import EDR_FS
+
+_CHUNK_S = 1800.0
+"""The detector's working arrays stay this long, however long the recording is."""
+_OVERLAP_S = 8.0
+_LEAST_S = 2.5
+"""The detector learns its thresholds from the first two seconds."""
+_REFRACTORY_S = 0.2
+
+
+def detect(samples: Array, fs: float, faults: Array) -> Array:
+    """Beat times in seconds, from sleepecg's Pan–Tompkins detector run on each fault-free stretch."""
+    usable = np.ones(len(faults), bool)
+    for start, stop in dsp.runs(faults > 0):
+        usable[start:stop] = stop - start < EDR_FS
+    found = [np.empty(0)]
+    for start, stop in dsp.runs(usable) / EDR_FS:
+        for first in np.arange(start, stop, _CHUNK_S):
+            last = min(first + _CHUNK_S, stop)
+            begin = round(max(start, first - _OVERLAP_S) * fs)
+            times = begin / fs + _detect(samples[begin : round(min(stop, last + _OVERLAP_S) * fs)], fs)
+            found.append(times[(times >= first) & (times < last)])
+    times = np.concatenate(found)
+    return times[np.diff(times, prepend=-1.0) >= _REFRACTORY_S]
+
+
+def _detect(samples: Array, fs: float) -> Array:
+    from sleepecg import detect_heartbeats
+
+    if len(samples) < _LEAST_S * fs:
+        return np.empty(0)
+    x = samples.astype(float)
+    x -= x.mean()
+    if fs < 100:
+        x, fs = resample_poly(x, 3, 1, padtype="line"), 3 * fs
+    if np.ptp(x[: len(x) - round(_LEAST_S * fs) + 2]) == 0:
+        return np.empty(0)
+    return detect_heartbeats(x / np.abs(x).max(), fs) / fs

@@ -1,0 +1,38 @@
+"""Stretches where a lead holds no ECG at all: missing, flat or clipped."""
+
+import numpy as np
+
+from edr import dsp
+from edr.recording import Array
+from edr.signals import EDR_FS
+
+FAULTS = ("", "samples are missing", "the ECG is flat", "the ECG is clipped")
+MISSING, FLAT, CLIPPED = 1, 2, 3
+
+_FLAT_S = 2.0
+"""Longer than any pause between the waves of a beating heart."""
+_CLIPPED_S = 0.1
+"""Longer than the tip of a tall R wave, which may touch the rail without harm to the other waves."""
+
+
+def find_faults(samples: Array, fs: float, length: int) -> Array:
+    """An index into `FAULTS` for each of the ``length`` steps of the even grid."""
+    faults = np.zeros(length, np.int8)
+
+    def mark(stretches: Array, fault: int, least_s: float) -> None:
+        stretches = stretches[stretches[:, 1] - stretches[:, 0] >= least_s * fs]
+        edges = np.zeros(length + 1, int)
+        np.add.at(edges, np.minimum((stretches[:, 0] * EDR_FS / fs).astype(int), length), 1)
+        np.add.at(edges, np.minimum(np.ceil(stretches[:, 1] * EDR_FS / fs).astype(int), length), -1)
+        faults[np.cumsum(edges[:-1]) > 0] = fault
+
+    missing = ~np.isfinite(samples)
+    if not missing.all():
+        known = samples[~missing] if missing.any() else samples
+        low, middle, high = known.min(), np.median(known[::7]), known.max()
+        for rail in (low, high):
+            if abs(rail - middle) > 0.05 * (high - low):
+                mark(dsp.runs(samples == rail), CLIPPED, _CLIPPED_S)
+        mark(dsp.runs(samples[1:] == samples[:-1]), FLAT, _FLAT_S)
+    mark(dsp.runs(missing), MISSING, 0)
+    return faults

@@ -1,0 +1,98 @@
+"""The ECG leads in use and the beats found in them: all that a method is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from edr import dsp
+from edr.beats.segments import cut
+from edr.recording import Array
+from edr.signals import BAND_BPM, Edr, Step, breathing_band, common_waveform, even_grid
+
+
+@dataclass(frozen=True, eq=False)
+class Ecg:
+    """Leads at one sampling rate, as recorded (baseline wander included) but with gaps bridged.
+
+    ``samples`` holds one array per lead. ``faults`` (lead × even grid) is 0 where a lead is usable, and
+    otherwise an index into `edr.beats.faults.FAULTS`.
+    """
+
+    names: tuple[str, ...]
+    samples: tuple[Array, ...]
+    fs: float
+    unit: str
+    faults: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples[0]) / self.fs
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """Every detected beat.
+
+    ``times_s`` is the main QRS peak of ``lead`` (the lead whose beats agree best), aligned to a fraction
+    of a sample. ``classes`` numbers the beat shapes, 0 being the dominant one and -1 none. ``clean``
+    (lead × beat) marks the dominant beats that each lead shows undisturbed, and ``rr_s`` is the interval
+    before each beat, NaN unless both of its ends are dominant, on time, and no beat is missing between.
+    """
+
+    ecg: Ecg
+    lead: int
+    times_s: Array
+    classes: Array
+    clean: Array
+    rr_s: Array
+
+    @property
+    def dominant(self) -> Array:
+        return self.classes == 0
+
+    @cached_property
+    def heart_rate_bpm(self) -> Array:
+        """The local mean heart rate on the even grid."""
+        intervals = np.diff(self.times_s)
+        typical = median_filter(intervals, 15, mode="reflect")
+        intervals = np.where(intervals > 3 * typical, typical, intervals)
+        return np.interp(
+            even_grid(self.ecg.duration_s), self.times_s[1:], 60 / dsp.running_mean(intervals, 16)
+        )
+
+    @cached_property
+    def heart(self) -> Array:
+        """The variation of the RR interval in the breathing band, in seconds on the even grid."""
+        return breathing_band(dsp.resample_uneven(self.times_s, self.rr_s, even_grid(self.ecg.duration_s)))
+
+    def segments(
+        self, samples: Array, start_s: float, stop_s: float, fs: float = 500.0
+    ) -> tuple[Array, Array]:
+        """Offsets in seconds, and ``samples`` (a lead, filtered or not) around every beat: beat × offset."""
+        offsets = np.arange(round(start_s * fs), round(stop_s * fs) + 1) / fs
+        return offsets, cut(samples, self.ecg.fs, self.times_s, offsets)
+
+    def edr(
+        self,
+        values: Array,
+        labels: Sequence[str],
+        *,
+        unit: str = "",
+        steps: Sequence[Step] = (),
+        notes: Sequence[str] = (),
+        cubic: bool = True,
+    ) -> Edr:
+        """An `Edr` from one value per beat (signal × beat); NaN leaves a beat out."""
+        values = np.atleast_2d(values)
+        grid = even_grid(self.ecg.duration_s)
+        even = np.array([dsp.resample_uneven(self.times_s, row, grid, cubic=cubic) for row in values])
+        signals = breathing_band(even)
+        ceiling = np.minimum(self.heart_rate_bpm / 2, BAND_BPM[1])
+        return Edr(
+            tuple(labels), self.times_s, values, signals, common_waveform(signals), ceiling,
+            unit, self.heart, tuple(steps), tuple(notes),
+        )  # fmt: skip

@@ -1,0 +1,62 @@
+"""How a method or an estimator is declared. Forms, listings, comparisons and lessons are made from this."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from edr.errors import ParameterError
+from edr.parameters import NoParameters
+from edr.signals import Edr, RateTrack
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declaration:
+    """``explanation`` and ``fails_when`` are a few plain sentences; ``equation`` is LaTeX."""
+
+    id: str
+    title: str
+    citation: str
+    explanation: str
+    fails_when: str
+    equation: str = ""
+    parameters: type = NoParameters
+    min_duration_s: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Declaration):
+    """``run(beats, parameters)`` turns an ECG and its beats into breathing signals.
+
+    ``leads`` is the least number of ECG leads. ``run`` raises `UnavailableError` for any other need.
+    """
+
+    run: Callable[[Any, Any], Edr]
+    leads: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(Declaration):
+    """``run(edr, parameters)`` turns breathing signals into a rate over time."""
+
+    run: Callable[[Edr, Any], RateTrack]
+
+
+D = TypeVar("D", bound=Declaration)
+
+
+def discover(package: str, kind: type[D], first: str) -> dict[str, D]:
+    """Every ``kind`` that a module of ``package`` declares, by id, with the default ``first``."""
+    found: dict[str, D] = {}
+    for module in pkgutil.iter_modules(importlib.import_module(package).__path__, f"{package}."):
+        for value in vars(importlib.import_module(module.name)).values():
+            if isinstance(value, kind):
+                found[value.id] = value
+    return {id: found[id] for id in sorted(found, key=lambda id: (id != first, id))}
+
+
+def look_up(declared: Mapping[str, D], id: str, noun: str) -> D:
+    if id not in declared:
+        raise ParameterError(f"There is no {noun} {id!r}; choose one of {', '.join(declared)}.")
+    return declared[id]

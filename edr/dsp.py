@@ -1,0 +1,85 @@
+"""Small signal-processing steps that several stages share. Arrays in, arrays out, time last."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage, signal
+from scipy.interpolate import CubicSpline
+
+Array = NDArray[Any]
+
+
+@lru_cache(maxsize=64)
+def _butterworth(order: int, low: float | None, high: float | None, fs: float) -> Array:
+    if low is None:
+        return signal.butter(order, high, "lowpass", fs=fs, output="sos")
+    if high is None:
+        return signal.butter(order, low, "highpass", fs=fs, output="sos")
+    return signal.butter(order, (low, high), "bandpass", fs=fs, output="sos")
+
+
+def bandpass(x: Array, fs: float, low: float | None, high: float | None, order: int = 2) -> Array:
+    """Zero-phase Butterworth filter with edges in Hz. An edge of None, or past Nyquist, is left open."""
+    if high is not None and high >= 0.49 * fs:
+        high = None
+    slowest = low or high
+    if slowest is None or x.shape[-1] < 2:
+        return np.array(x, dtype=float)
+    pad = min(x.shape[-1] - 1, round(2 * fs / slowest))
+    return signal.sosfiltfilt(_butterworth(order, low or None, high, fs), x, padtype="even", padlen=pad)
+
+
+def fill_gaps(x: Array) -> Array:
+    """A 1-D signal with its NaNs bridged by straight lines; all zeros if nothing else is there."""
+    missing = ~np.isfinite(x)
+    if not missing.any():
+        return x
+    if missing.all():
+        return np.zeros_like(x)
+    edges = np.flatnonzero(~missing & (np.roll(missing, 1) | np.roll(missing, -1)))
+    filled = x.copy()
+    filled[missing] = np.interp(np.flatnonzero(missing), edges, x[edges])
+    return filled
+
+
+def runs(mask: Array) -> Array:
+    """Start and stop index of every stretch of True, one row each."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def resample_uneven(times: Array, values: Array, grid: Array, *, cubic: bool = True) -> Array:
+    """Uneven samples on ``grid``, skipping NaNs and holding the first and last value outside them.
+
+    A spline swings wildly across a long gap, so gaps over 2.5 typical steps get a straight line.
+    """
+    known = np.isfinite(values)
+    times, values = times[known], values[known]
+    if len(times) == 0:
+        return np.zeros(len(grid))
+    line = np.interp(grid, times, values)
+    if not cubic or len(times) < 4:
+        return line
+    steps = np.diff(times)
+    long = np.r_[True, steps > 2.5 * np.median(steps), True][np.searchsorted(times, grid)]
+    return np.where(long, line, CubicSpline(times, values)(grid))
+
+
+def frames(x: Array, fs: float, length_s: float, step_s: float) -> tuple[Array, Array]:
+    """Centre times and a view (..., frame, sample) of running frames; one frame if ``x`` is shorter."""
+    length = max(1, min(x.shape[-1], round(length_s * fs)))
+    step = max(1, round(step_s * fs))
+    view = np.lib.stride_tricks.sliding_window_view(x, length, axis=-1)[..., ::step, :]
+    return (np.arange(view.shape[-2]) * step + length / 2) / fs, view
+
+
+def running_mean(x: Array, size: int) -> Array:
+    """Centred mean of ``size`` samples, mirrored at the ends."""
+    return ndimage.uniform_filter1d(x, max(1, size), axis=-1, mode="reflect")
+
+
+def analytic(x: Array) -> Array:
+    """The analytic signal, padded so that the two ends do not leak into each other."""
+    n = x.shape[-1]
+    return signal.hilbert(x, fft.next_fast_len(n + 256))[..., :n]

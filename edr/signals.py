@@ -1,0 +1,142 @@
+"""What flows from a method to an estimator (`Edr`), and from an estimator on (`RateTrack`)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from edr import dsp
+from edr.recording import Array
+
+EDR_FS = 4.0
+"""Hz of every evenly sampled breathing signal."""
+BAND_BPM = (4.0, 66.0)
+"""The breathing rates that are looked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """An intermediate result, ready for a lesson to draw.
+
+    ``traces`` maps a legend label to its (x, y); NaN breaks a line. Labels may hold channel names.
+    Keep a step small: a few beats, or one value per beat.
+    """
+
+    title: str
+    text: str
+    x_label: str
+    y_label: str
+    traces: Mapping[str, tuple[Array, Array]]
+    style: Literal["lines", "markers"] = "lines"
+
+
+@dataclass(frozen=True, eq=False)
+class Edr:
+    """One or more breathing signals.
+
+    ``values`` (signal × sample, NaN for a gap) are as measured, at ``times_s``: usually one per beat.
+    ``signals`` are the same at `EDR_FS` from time 0, without gaps and band-passed to `BAND_BPM`.
+    ``waveform`` is the one signal that stands for them all, on the same grid. ``max_rate_bpm``, on that
+    grid too, is the highest rate they can show: half the heart rate for a signal sampled once a beat.
+    ``heart`` is the heart-rate variation on the grid, where the signals come from an ECG.
+    """
+
+    labels: tuple[str, ...]
+    times_s: Array
+    values: Array
+    signals: Array
+    waveform: Array
+    max_rate_bpm: Array
+    unit: str = ""
+    heart: Array | None = None
+    steps: tuple[Step, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def grid_s(self) -> Array:
+        return np.arange(len(self.waveform)) / EDR_FS
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.waveform) / EDR_FS
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """``power`` (time × rate) in any unit."""
+
+    times_s: Array
+    rates_bpm: Array
+    power: Array
+
+
+@dataclass(frozen=True, eq=False)
+class RateTrack:
+    """A rate over time. Each value holds for the times nearest to its own; NaN is "no estimate"."""
+
+    times_s: Array
+    rate_bpm: Array
+    spectrogram: Spectrogram | None = None
+    steps: tuple[Step, ...] = ()
+
+    def at(self, times_s: Array) -> Array:
+        """The rate nearest in time to each of ``times_s``."""
+        if len(self.times_s) == 0:
+            return np.full(len(times_s), np.nan)
+        return self.rate_bpm[np.searchsorted((self.times_s[1:] + self.times_s[:-1]) / 2, times_s)]
+
+    def means(self, start_s: Array, end_s: Array) -> Array:
+        """The mean rate over each window; NaN where it holds no estimate."""
+        grid = even_grid(float(np.max(end_s)))
+        return window_means(self.at(grid + 0.5 / EDR_FS), start_s, end_s)
+
+
+def even_grid(duration_s: float) -> Array:
+    """The times of an evenly sampled breathing signal."""
+    return np.arange(max(2, int(np.ceil(duration_s * EDR_FS - 1e-6)))) / EDR_FS
+
+
+def window_means(x: Array, start_s: Array, end_s: Array) -> Array:
+    """Means of a signal on the even grid over each window, skipping NaN."""
+    known = np.isfinite(x)
+    first = np.clip(np.round(start_s * EDR_FS).astype(int), 0, len(x) - 1)
+    last = np.clip(np.round(end_s * EDR_FS).astype(int), first + 1, len(x))
+    total, count = np.r_[0, np.cumsum(np.where(known, x, 0), dtype=float)], np.r_[0, np.cumsum(known)]
+    counted = count[last] - count[first]
+    return np.where(counted > 0, (total[last] - total[first]) / np.maximum(counted, 1), np.nan)
+
+
+def breathing_band(x: Array) -> Array:
+    """Evenly sampled signals limited to `BAND_BPM`."""
+    return dsp.bandpass(x - x.mean(axis=-1, keepdims=True), EDR_FS, BAND_BPM[0] / 60, BAND_BPM[1] / 60)
+
+
+def common_waveform(signals: Array) -> Array:
+    """The first principal component, with the sign of the signal that weighs most in it."""
+    direction = np.linalg.eigh(signals @ signals.T)[1][:, -1]
+    return np.sign(direction[np.argmax(np.abs(direction))]) * direction @ signals
+
+
+def edr_from_continuous(
+    samples: Sequence[Array],
+    fs: float,
+    labels: Sequence[str],
+    *,
+    unit: str = "",
+    steps: Sequence[Step] = (),
+) -> Edr:
+    """An `Edr` from evenly sampled signals at any rate: a filtered ECG, or a measured respiration."""
+    grid = even_grid(len(samples[0]) / fs)
+    block = max(1, int(fs / (4 * EDR_FS)))
+    values = np.empty((len(samples), len(grid)))
+    for row, x in zip(values, samples, strict=True):
+        coarse = x[: len(x) // block * block].reshape(-1, block).mean(axis=1, dtype=float)
+        times = (np.arange(len(coarse)) * block + (block - 1) / 2) / fs
+        smooth = dsp.bandpass(dsp.fill_gaps(coarse), fs / block, None, 0.4 * EDR_FS, order=4)
+        row[:] = np.interp(grid, times, np.where(np.isfinite(coarse), smooth, np.nan))
+    signals = breathing_band(np.array([dsp.fill_gaps(row) for row in values]))
+    ceiling = np.full(len(grid), min(BAND_BPM[1], 30 * fs))
+    return Edr(
+        tuple(labels), grid, values, signals, common_waveform(signals), ceiling, unit, steps=tuple(steps)
+    )
