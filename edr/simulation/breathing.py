@@ -1,0 +1,121 @@
+"""The air in the lungs over time: Kontaxis's equations 1–6.
+
+Departures: breaths can vary at random in length and depth, and can pause.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from edr.errors import ParameterError
+from edr.recording import Array
+from edr.simulation.randomness import stream
+from edr.simulation.settings import MAX_RATE_BPM, MIN_RATE_BPM, Settings
+
+RateCurve = Callable[[float], float]
+"""Breaths/min as a function of the time in seconds."""
+
+_GRID_FS = 200.0
+_FULLEST = 0.464
+"""The part of its cycle at which a breath peaks."""
+_MEMORY = 0.3
+"""Correlation between the lengths of successive breaths."""
+
+
+@dataclass(frozen=True, eq=False)
+class Breathing:
+    """Each breath's onset and length, and the lung volume (0 to 1) on a fine grid."""
+
+    onsets_s: Array
+    lengths_s: Array
+    grid_s: Array
+    volume: Array
+    notes: tuple[str, ...]
+
+    @property
+    def peaks_s(self) -> Array:
+        return self.onsets_s + _FULLEST * self.lengths_s
+
+    def volume_at(self, times_s: Array) -> Array:
+        return np.interp(times_s, self.grid_s, self.volume)
+
+    def rate_at(self, times_s: Array) -> Array:
+        """The rate in breaths/min of the breath under way; NaN in a hold."""
+        k = np.searchsorted(self.onsets_s, times_s, side="right") - 1
+        return np.where(
+            times_s - self.onsets_s[k] <= self.lengths_s[k] + 1e-6, 60 / self.lengths_s[k], np.nan
+        )
+
+
+def effort(progress: Array | float) -> Array:
+    """The load of a stress test, 0 to 1, as ``progress`` goes from 0 to 1: rest, ramp, recovery."""
+    return np.interp(progress, (0.1, 0.65, 0.75, 0.87, 1.0), (0.0, 1.0, 0.55, 0.27, 0.12))
+
+
+def breathe(settings: Settings, rate_curve: RateCurve | None = None) -> Breathing:
+    """Breaths that fill the recording, at ``rate_curve`` if given and else by the settings' profile."""
+    notes = []
+    hold_s = min(settings.hold, settings.duration / 2 / settings.hold_count)
+    if hold_s < settings.hold:
+        notes.append(f"Breath holds were shortened to {hold_s:.3g} s, to fill at most half the recording.")
+    cycle_s = min(settings.periodic_cycle, settings.duration)
+    if settings.periodic and cycle_s < settings.periodic_cycle:
+        notes.append(f"The cycle of periodic breathing was shortened to {cycle_s:g} s, to fit the recording.")
+
+    onsets, lengths, depths = _draw_breaths(settings, rate_curve or _profile(settings), hold_s)
+    grid = np.arange(int(settings.duration * _GRID_FS) + 2) / _GRID_FS
+    current = np.searchsorted(onsets, grid, side="right") - 1
+    volume = np.zeros(len(grid))
+    for k in (current - 1, current, current + 1):  # A sigmoid's tails reach into the neighbouring breaths.
+        part = (grid - onsets[k]) / lengths[k]
+        volume += depths[k] * expit(20 * (part - 0.35)) * expit(-15 * (part - 0.6))
+    volume *= 1 + settings.periodic * np.cos(2 * np.pi * grid / cycle_s)
+    return Breathing(onsets, lengths, grid, volume / volume.max(), tuple(notes))
+
+
+def _profile(settings: Settings) -> RateCurve:
+    steps = settings.rate_steps
+    shapes: dict[str, Callable[[float], float]] = {
+        "constant": lambda _: 0.0,
+        "ramp": lambda progress: progress,
+        "steps": lambda progress: min(int(progress * steps), steps - 1) / (steps - 1),
+        "exercise": lambda progress: float(effort(progress)),
+    }
+    shape = shapes[settings.rate_profile]
+    return lambda time_s: (
+        settings.rate + (settings.rate_to - settings.rate) * shape(time_s / settings.duration)
+    )
+
+
+def _length_s(rate_curve: RateCurve, time_s: float) -> float:
+    rate = float(rate_curve(time_s))
+    if not MIN_RATE_BPM - 1e-9 <= rate <= MAX_RATE_BPM + 1e-9:
+        raise ParameterError(
+            f"rate_curve must stay from {MIN_RATE_BPM:g} to {MAX_RATE_BPM:g} breaths/min, "
+            f"but gives {rate:g} at {time_s:.1f} s."
+        )
+    return 60 / rate
+
+
+def _draw_breaths(settings: Settings, rate_curve: RateCurve, hold_s: float) -> tuple[Array, Array, Array]:
+    """Onsets, lengths and depths, from one breath before time 0 to one past the end."""
+    rng = stream(settings.seed, "breathing")
+    count, spread = settings.hold_count, settings.variability
+    holds = [(k + 0.5) / count * settings.duration - hold_s / 2 for k in range(count)] if hold_s else []
+    first_s = _length_s(rate_curve, 0.0)
+    breaths = [(-first_s, first_s, 1.0)]
+    onset, deviation = 0.0, 0.0
+    while breaths[-1][0] <= settings.duration + 2 / _GRID_FS:
+        of_length, of_depth = np.clip(rng.standard_normal(2), -2.5, 2.5)
+        deviation = _MEMORY * deviation + np.sqrt(1 - _MEMORY**2) * of_length
+        length = _length_s(rate_curve, min(onset, settings.duration))
+        length *= np.exp(spread * deviation - spread**2 / 2)
+        breaths.append((onset, length, np.exp(spread * (0.6 * deviation + 0.8 * of_depth))))
+        onset += length
+        while holds and onset + length / 2 > holds[0]:  # The gap between breaths nearest to the hold's start.
+            holds.pop(0)
+            onset += hold_s
+    onsets, lengths, depths = np.array(breaths).T
+    return onsets, lengths, depths

@@ -1,0 +1,89 @@
+"""The heart vector over time: beats placed end to end, then turned and scaled by breathing.
+
+Departures from Kontaxis: the P wave turns with the QRST, as in Bailón's design, and Bazett's formula is
+given a running mean of RR, because a real QT interval takes many beats to adapt.
+"""
+
+import numpy as np
+from scipy.signal import lfilter
+
+from edr import dsp
+from edr.leads.dower import DOWER, EIGHT_LEADS
+from edr.recording import Array
+from edr.simulation.breathing import effort
+from edr.simulation.morphology import OFFSETS_S, SHAPE_FS, Heart, gaussian_waves
+from edr.simulation.rhythm import Origin, Rhythm
+from edr.simulation.settings import Settings
+
+_QRS_HALF_S = 0.05
+"""Within this time of its peak the QRS keeps its length at every heart rate."""
+_QT_S = 0.4
+_QT_ADAPTATION = 0.2
+"""The weight of the latest interval in the RR that sets the QT."""
+_ST_SHAPE = gaussian_waves(np.array([[60, 14, 55, -1, -0.6, 0.2], [170, 55, 55, -0.85, -0.5, 0.2]]))
+_ST_SHAPE /= -(DOWER[EIGHT_LEADS.index("V5")] @ _ST_SHAPE).min()
+"""1 mV of nearly level ST depression in V5."""
+_QRS_CHANGE = gaussian_waves(np.array([[0, 9, 9, -0.8, -0.3, 0.1], [24, 10, 10, -0.5, -0.3, 0.6]]))
+"""A smaller R and a deeper S, for a QRS of 1 mV."""
+
+
+def heart_vector(heart: Heart, rhythm: Rhythm, settings: Settings, count: int) -> Array:
+    """X, Y and Z in mV (3 × ``count``, float32) before breathing acts on them."""
+    origins = rhythm.origins
+    rr = np.clip(rhythm.rr_s, 0.25, 1.6)
+    keep = 1 - _QT_ADAPTATION
+    rr = lfilter([_QT_ADAPTATION], [1, -keep], rr, zi=[keep * rr[0]])[0]
+    bazett = np.sqrt(rr / heart.rr_s)
+    qt_stretch = (_QT_S * bazett - 2 * _QRS_HALF_S) / (_QT_S - 2 * _QRS_HALF_S)
+    pr_stretch = np.minimum(bazett**0.7, 1.1)
+
+    narrow = (origins != Origin.VENTRICULAR).astype(float)
+    load = narrow * effort(rhythm.times_s / settings.duration)
+    qrs_mv = np.linalg.norm(heart.qrst, axis=0).max()
+    p_gain = np.select([origins == Origin.SINUS, origins == Origin.ATRIAL], [1.0, -0.7])
+    vcg = np.zeros((3, count), np.float32)
+    for shape, gains, stretches in (
+        (heart.p, p_gain, pr_stretch),
+        (heart.qrst, narrow, qt_stretch),
+        (heart.ventricular, 1 - narrow, np.maximum(qt_stretch, 0.7)),
+        (_ST_SHAPE, settings.st_depression * load, qt_stretch),
+        (_QRS_CHANGE, settings.qrs_change * qrs_mv * load, qt_stretch),
+    ):
+        if gains.any():
+            _add_beats(vcg, settings.fs, shape, rhythm.times_s, gains, stretches)
+    return vcg
+
+
+def _add_beats(vcg: Array, fs: float, shape: Array, times_s: Array, gains: Array, stretches: Array) -> None:
+    """Add ``shape`` at each exact time, with its parts outside the QRS stretched in time."""
+    shape = dsp.bandpass(shape, SHAPE_FS, None, 0.4 * fs, order=4)  # As a recorder does, against aliasing.
+    size = np.abs(shape).max(axis=0)
+    span = np.flatnonzero(size >= 1e-5 * size.max())
+    offsets, shape = OFFSETS_S[span[0] : span[-1] + 1], shape[:, span[0] : span[-1] + 1]
+    within = np.clip(offsets, -_QRS_HALF_S, _QRS_HALF_S)
+    used = gains != 0
+    for time, gain, stretch in zip(times_s[used], gains[used], stretches[used], strict=True):
+        at = (time + within + stretch * (offsets - within)) * fs
+        first, stop = max(0, int(at[0]) + 1), min(vcg.shape[1], int(at[-1]) + 1)
+        if first < stop:
+            samples = np.arange(first, stop)
+            for axis in range(3):
+                vcg[axis, first:stop] += gain * np.interp(samples, at, shape[axis])
+
+
+def peak_angles_deg(settings: Settings) -> Array:
+    """ζ of Kontaxis's equation 7: the angles about X, Y and Z on the deepest breath."""
+    return settings.rotation * np.array([settings.rotation_x, settings.rotation_y, settings.rotation_z])
+
+
+def turn_and_scale(vcg: Array, volume: Array, settings: Settings) -> None:
+    """Replace each column v of ``vcg`` by A·Q·v (Kontaxis's equations 7–9).
+
+    Q = Qx·Qy·Qz is Bailón's equation 8.5: each factor has +sin φ above its diagonal and −sin φ below.
+    """
+    about_x, about_y, about_z = np.radians(peak_angles_deg(settings)).tolist()
+    for peak, (i, j) in ((about_z, (0, 1)), (about_y, (0, 2)), (about_x, (1, 2))):
+        cos, sin = np.cos(peak * volume), np.sin(peak * volume)
+        vcg[i], vcg[j] = cos * vcg[i] + sin * vcg[j], cos * vcg[j] - sin * vcg[i]
+    for axis, share in zip(vcg, (settings.scaling_x, settings.scaling_y, settings.scaling_z), strict=True):
+        axis *= 1 - settings.scaling * share * volume

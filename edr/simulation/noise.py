@@ -1,0 +1,138 @@
+"""Baseline wander, muscle noise and electrode motion: modelled, or cut from recorded noise."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from edr import dsp
+from edr.beats import find_beats, select_ecg
+from edr.errors import ParameterError
+from edr.parameters import build
+from edr.recording import Array, Channel, Recording
+from edr.simulation.randomness import drift, process, stream
+from edr.simulation.settings import Settings
+from edr.simulation.snr import qrs_size
+
+MIN_RECORD_S = 30.0
+"""A shorter noise record would repeat often enough to look like a rhythm."""
+_SLOW_FS = 50.0
+_MOTION_EVERY_S = 25.0
+
+
+def unit_noise(
+    rng: np.random.Generator, count: int, fs: float, settings: Settings, records: Sequence[Recording] | None
+) -> Array:
+    """``count`` samples of mixed noise with mean 0 and RMS 1 (float32).
+
+    Records named as in the MIT-BIH Noise Stress Test Database (bw, ma, em) take the weights ``wander``,
+    ``muscle`` and ``motion``; any other has weight 1.
+    """
+    if records:
+        weights = {"bw": settings.wander, "ma": settings.muscle, "em": settings.motion}
+        mix = np.zeros(count)
+        for record in records:
+            mix += weights.get(record.name, 1.0) * _unit(_excerpt(rng, record, count, fs))
+    else:
+        mix = _modelled(rng, count, fs, settings)
+    if not mix.any():
+        raise ParameterError("The noise is empty; raise wander, muscle or motion, or set noise to false.")
+    return _unit(mix).astype(np.float32)
+
+
+def add_noise(
+    recording: Recording,
+    snr: float,
+    *,
+    noise_records: Sequence[Recording] | None = None,
+    seed: int = 0,
+    beats_s: Array | None = None,
+) -> Recording:
+    """``recording`` with noise added to each ECG channel, ``snr`` dB below its QRS (Kontaxis's equation 10).
+
+    The noise is cut from ``noise_records``, or modelled if there are none, and differs between channels.
+    Noise already there is not counted. The QRS is measured at ``beats_s``, by default the planted or
+    detected normal beats. Other channels and gaps stay as they are.
+    """
+    settings = build(Settings, {"snr": snr, "seed": seed}, owner="add_noise")
+    check_records(noise_records)
+    truth = recording.truth
+    if beats_s is None and truth is not None:
+        beats_s = truth.beats_s[~truth.ectopic]
+    if beats_s is None:
+        beats = find_beats(select_ecg(recording, None))
+        beats_s = beats.times_s[beats.dominant]
+    if len(beats_s) == 0:
+        raise ParameterError("beats_s is empty; give the times of some beats, or leave it out.")
+    rng = stream(settings.seed, "added noise")
+
+    def disturb(channel: Channel) -> Channel:
+        samples, fs = channel.samples, channel.fs
+        rms = qrs_size(dsp.fill_gaps(samples), fs, np.asarray(beats_s))[0] * 10 ** (-settings.snr / 20)
+        return replace(
+            channel, samples=samples + rms * unit_noise(rng, len(samples), fs, settings, noise_records)
+        )
+
+    if truth is not None:  # The planted noise level no longer holds.
+        truth = replace(truth, snr_db={k: v for k, v in truth.snr_db.items() if k != "qrs/noise"})
+    return replace(
+        recording,
+        channels=tuple(disturb(c) if c.kind == "ecg" else c for c in recording.channels),
+        notes=(*recording.notes, f"Noise was added {settings.snr:g} dB below the QRS amplitude."),
+        truth=truth,
+    )
+
+
+def check_records(records: Sequence[Recording] | None) -> None:
+    """Refuse anything that cannot serve as recorded noise."""
+    if records is None:
+        return
+    if not isinstance(records, Sequence) or not all(isinstance(r, Recording) for r in records):
+        raise ParameterError("noise_records must be a list of recordings; open each with edr.read first.")
+    for record in records:
+        if not _usable(record):
+            raise ParameterError(
+                f"The noise record {record.name!r} is flat or under {MIN_RECORD_S:g} s long; use another."
+            )
+
+
+def _usable(record: Recording) -> list[Channel]:
+    """The channels that can lend noise. Measured breathing is never one."""
+    long = (c for c in record.channels if c.kind != "respiration" and c.duration_s >= MIN_RECORD_S)
+    return [c for c in long if np.fmax.reduce(c.samples) > np.fmin.reduce(c.samples)]
+
+
+def _unit(x: Array) -> Array:
+    return (x - x.mean()) / (x.std() or 1.0)
+
+
+def _excerpt(rng: np.random.Generator, record: Recording, count: int, fs: float) -> Array:
+    """A random stretch of a random channel at ``fs``, run backwards wherever the record ends."""
+    channels = _usable(record)
+    channel = channels[rng.integers(len(channels))]
+    ratio = Fraction(fs / channel.fs).limit_denominator(1000) or Fraction(1, 1000)
+    needed = int(count / ratio) + 2
+    start = rng.integers(len(channel.samples))
+    stretch = np.pad(channel.samples, (0, max(0, start + needed - len(channel.samples))), "reflect")
+    stretch = dsp.fill_gaps(stretch[start : start + needed]).astype(float)
+    return signal.resample_poly(_unit(stretch), ratio.numerator, ratio.denominator, padtype="edge")[:count]
+
+
+def _modelled(rng: np.random.Generator, count: int, fs: float, settings: Settings) -> Array:
+    """Wander with no spectral peak, hiss that swells and fades, and bursts at random times."""
+    size = int(count / fs * _SLOW_FS) + 2
+    wander = process(rng, size, _SLOW_FS, lambda f: 1 / ((1 + (f / 0.03) ** 2) * (1 + (f / 1.0) ** 4)))
+    tension = np.exp(0.4 * np.convolve(drift(rng, size + 24, _SLOW_FS, 0.02), np.full(25, 1 / 25), "valid"))
+    jolts = process(rng, size, _SLOW_FS, lambda f: f**2 / ((1 + f**2) * (1 + (f / 4) ** 4)))
+    bursts = np.full(size, 0.15)
+    for _ in range(rng.poisson(count / fs / _MOTION_EVERY_S)):
+        start, length = rng.integers(size), round(rng.uniform(0.5, 4) * _SLOW_FS)
+        bursts[start : start + length] += rng.uniform(0.5, 2) * np.hanning(length)[: size - start]
+    slow = settings.wander * _unit(wander) + settings.motion * _unit(jolts * bursts)
+
+    at, known = np.arange(count) * (_SLOW_FS / fs), np.arange(size)
+    band = signal.butter(1, (min(12.0, 0.2 * fs), min(120.0, 0.45 * fs)), "bandpass", fs=fs, output="sos")
+    hiss = signal.sosfilt(band, rng.standard_normal(count)) * np.interp(at, known, tension)
+    return np.interp(at, known, slow) + settings.muscle * _unit(hiss)

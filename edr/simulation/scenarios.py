@@ -1,0 +1,104 @@
+"""Named starting points. A scenario is nothing but preset `Settings`, so any can take any setting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from edr.errors import ParameterError
+from edr.parameters import Value, build
+from edr.simulation.settings import Settings
+
+_BAILON = "Bailón, Sörnmo and Laguna, ECG-Derived Respiratory Frequency Estimation, section 8.6"
+_KONTAXIS = "Kontaxis et al., on ECG-derived respiratory rate in paroxysmal atrial fibrillation"
+_BOWERS = "Bowers et al., on respiratory rate from principal components of single-lead ECGs"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """``preset`` holds the settings that differ from the defaults."""
+
+    id: str
+    title: str
+    explanation: str
+    citation: str
+    preset: Mapping[str, Value]
+
+
+_ALL = (
+    Scenario(
+        "rest",
+        "Quiet breathing",
+        "A resting adult. Each breath turns the heart a few degrees, shrinks its signal a little and "
+        "speeds it up. Mayer waves move the heart rate too, about six times a minute, and are not breathing.",
+        f"{_BAILON}, figure 8.22",
+        {},
+    ),
+    Scenario(
+        "ecgsyn",
+        "One lead from a dynamical model",
+        "A point circles once a beat and is pushed up or down at P, Q, R, S and T. Breathing shows in the "
+        "heart rate, the wave heights and the baseline. There is no heart axis to turn.",
+        f"McSharry's model, as described in {_BAILON}",
+        {"model": "ecgsyn", "rotation": 0.0, "scaling": 0.0, "rsa": 0.08, "additive": 0.15},
+    ),
+    Scenario(
+        "stress-test",
+        "Exercise stress test",
+        "Breathing climbs from 12 to 42 a minute and recovers, while the heart speeds up, the ST segment "
+        "sinks and the QRS slowly changes. The heart rate carries no breathing, and muscle noise is strong.",
+        f"{_BAILON}, equation 8.25",
+        {
+            "duration": 600.0, "rate": 12.0, "rate_profile": "exercise", "rate_to": 42.0, "variability": 0.0,
+            "scaling": 0.0, "rsa": 0.0, "additive": 0.0, "lf": 0.01, "heart_rate": 80.0,
+            "heart_rate_rise": 85.0, "st_depression": 0.15, "qrs_change": 0.15,
+            "snr": 22.0, "muscle": 0.6, "motion": 0.5,
+        },
+    ),
+    Scenario(
+        "paroxysmal-af",
+        "Paroxysmal atrial fibrillation",
+        "Half the time the atria fibrillate. The beats then come at random and say nothing of breathing, "
+        "and f-waves disturb the QRS, most of all in V1, next to the atria.",
+        f"{_KONTAXIS}, sections 2.1–2.3 and 2.5",
+        {"variability": 0.0, "additive": 0.0, "af_burden": 0.5, "f_wave_snr": 12.0},
+    ),
+    Scenario(
+        "paced",
+        "Paced breathing",
+        "The subject follows a metronome at 6, 10 and 14 breaths a minute, three minutes each. "
+        "The slowest pace falls on the Mayer waves.",
+        f"After the protocol of {_BOWERS}",
+        {
+            "duration": 540.0, "rate": 6.0, "rate_profile": "steps", "rate_to": 14.0,
+            "variability": 0.02, "rsa": 0.12,
+        },
+    ),
+    Scenario(
+        "periodic",
+        "Periodic breathing",
+        "The breaths swell and fade once a minute, as in Cheyne–Stokes respiration. "
+        "The shallowest ones sink into the noise.",
+        f"{_KONTAXIS}, section 2.1",
+        {"rate": 18.0, "variability": 0.04, "periodic": 0.8},
+    ),
+    Scenario(
+        "breath-hold",
+        "Breath hold",
+        "Breathing stops for 40 seconds after a breath out, while the heart beats on. "
+        "There is no rate to find in the pause, and a good estimate says so.",
+        f"The breaths of {_KONTAXIS}, section 2.1, with a pause added",
+        {"hold": 40.0},
+    ),
+)  # fmt: skip
+SCENARIOS: dict[str, Scenario] = {scenario.id: scenario for scenario in _ALL}
+
+
+def settings_for(scenario: str, values: Mapping[str, object] | None = None) -> Settings:
+    """A scenario's settings with ``values`` (numbers, or the text of them) checked and laid over them.
+
+    A ``rate`` among them means that rate exactly, unless ``rate_profile`` or ``variability`` is there too.
+    """
+    if scenario not in SCENARIOS:
+        raise ParameterError(f"There is no scenario {scenario!r}; choose one of {', '.join(SCENARIOS)}.")
+    values = values or {}
+    steady = {"rate_profile": "constant", "variability": 0.0} if "rate" in values else {}
+    return build(Settings, {**SCENARIOS[scenario].preset, **steady, **values}, owner="The simulator")

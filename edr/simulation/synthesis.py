@@ -1,0 +1,182 @@
+"""The parts put together: Bailón's figure 8.22 and Kontaxis's equation 9."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from edr.errors import ParameterError
+from edr.leads.dower import DOWER, EIGHT_LEADS, EIGHT_TO_TWELVE, TWELVE_LEADS
+from edr.recording import Array, Channel, Recording, Truth
+from edr.simulation.breathing import Breathing, RateCurve, breathe
+from edr.simulation.dipole import heart_vector, peak_angles_deg, turn_and_scale
+from edr.simulation.ecgsyn import ecgsyn_lead
+from edr.simulation.fibrillation import f_waves
+from edr.simulation.morphology import model_heart
+from edr.simulation.noise import check_records, unit_noise
+from edr.simulation.randomness import stream
+from edr.simulation.rhythm import Origin, Rhythm, beat, sinus_trend_bpm
+from edr.simulation.scenarios import settings_for
+from edr.simulation.settings import MAX_HEART_RATE_BPM, Settings
+from edr.simulation.snr import f_wave_size, qrs_size, ratios_db
+
+TRUTH_FS = 25.0
+"""Sampling rate of the series in `Truth`: fine enough to interpolate the angles at a beat."""
+
+
+def simulate(
+    scenario: str = "rest",
+    *,
+    duration: float | None = None,
+    rate: float | None = None,
+    seed: int = 0,
+    template: Recording | None = None,
+    noise_records: Sequence[Recording] | None = None,
+    rate_curve: RateCurve | None = None,
+    **settings: object,
+) -> Recording:
+    """An ECG in mV with its true breathing as the channel "RESP", and all that was planted in ``truth``.
+
+    ``duration`` is in seconds. ``rate`` is a constant rate in breaths/min; ``rate_curve``, a function from
+    seconds to breaths/min, gives any other profile. ``template`` lends its typical beat, and
+    ``noise_records`` replace the modelled noise. ``settings`` are the fields of `Settings`; one that is
+    unknown or out of range raises `ParameterError`. The same arguments give the same samples.
+    """
+    given = {name: value for name, value in (("duration", duration), ("rate", rate)) if value is not None}
+    chosen = settings_for(scenario, {**settings, **given, "seed": seed})
+    count = round(chosen.duration * chosen.fs)
+    _check_inputs(chosen, template, rate_curve, rate)
+    check_records(noise_records)
+
+    breathing = breathe(chosen, rate_curve)
+    rhythm = beat(chosen, breathing)
+    volume = breathing.volume_at(np.arange(count) / chosen.fs).astype(np.float32)
+    notes = breathing.notes
+    if chosen.model == "ecgsyn":
+        vcg, leads = None, ecgsyn_lead(rhythm, chosen.fs, count, chosen.seed)[None]
+    else:
+        heart = model_heart(chosen.seed)
+        vcg = heart_vector(heart, rhythm, chosen, count)
+        turn_and_scale(vcg, volume, chosen)
+        leads = DOWER.astype(np.float32) @ vcg
+    leads *= 1 + chosen.multiplicative * (volume - volume.mean())
+    names, leads, snr_db = _record(leads, volume, rhythm, chosen, noise_records)
+
+    truth = _truth(chosen, breathing, rhythm, vcg, snr_db)
+    ecg = (Channel(name, lead, chosen.fs, "mV", "ecg") for name, lead in zip(names, leads, strict=True))
+    return Recording(
+        scenario,
+        (*ecg, Channel("RESP", volume, chosen.fs, "NU", "respiration")),
+        format="simulation",
+        fs_source="set in the simulation",
+        notes=(*notes, *_cautions(chosen, truth)),
+        breaths_s=breathing.peaks_s[_inside(breathing.peaks_s, chosen)],
+        truth=truth,
+    )
+
+
+def _check_inputs(
+    settings: Settings, template: Recording | None, rate_curve: RateCurve | None, rate: float | None
+) -> None:
+    if template is not None and not isinstance(template, Recording):
+        raise ParameterError("template must be a recording; open the file with edr.read first.")
+    if template is not None and settings.model == "ecgsyn":
+        raise ParameterError(
+            "The ecgsyn model draws its own beats; leave out template or set model to dipole."
+        )
+    if rate_curve is not None and not callable(rate_curve):
+        raise ParameterError("rate_curve must be a function from seconds to breaths/min.")
+    if rate_curve is not None and rate is not None:
+        raise ParameterError("rate and rate_curve both set the breathing rate; give only one.")
+
+
+def _inside(times_s: Array, settings: Settings) -> Array:
+    return (times_s >= 0) & (times_s < settings.duration)
+
+
+def _record(
+    leads: Array, volume: Array, rhythm: Rhythm, settings: Settings, records: Sequence[Recording] | None
+) -> tuple[tuple[str, ...], Array, dict[str, dict[str, float]]]:
+    """Add f-waves, noise and baseline breathing to the measured ``leads``, then derive the others.
+
+    As in a real recorder, III, aVR, aVL and aVF are sums of I and II, noise included.
+    Returns every lead's name and samples, and the ratios of equations 10–13.
+    """
+    single, fs, count = len(leads) == 1, settings.fs, leads.shape[1]
+    names, measured = (("II",), ("II",)) if single else (TWELVE_LEADS, EIGHT_LEADS)
+    derive = (np.eye(1) if single else EIGHT_TO_TWELVE).astype(np.float32)
+    narrow_s = rhythm.times_s[_inside(rhythm.times_s, settings) & (rhythm.origins != Origin.VENTRICULAR)]
+    qrs, spread = np.array([qrs_size(weights @ leads, fs, narrow_s) for weights in derive]).T
+    measured_qrs = qrs[[names.index(name) for name in measured]]
+
+    f_sizes, noise_rms = np.zeros((2, len(names)))
+    if settings.af_burden:
+        waves, view = f_waves(rhythm, settings, count)
+        view, in_af = view[: len(leads)], waves[:, waves.any(axis=0)]
+        f_sizes = np.array([f_wave_size(v @ in_af, fs, settings.f_wave_frequency) for v in derive @ view])
+        found = f_sizes[names.index(measured[0])]
+        gain = float(measured_qrs[0] * 10 ** (-settings.f_wave_snr / 20) / found) if found else 0.0
+        leads += gain * view @ waves
+        f_sizes *= gain
+    if settings.noise:
+        noise = _lead_noise(measured_qrs * 10 ** (-settings.snr / 20), count, settings, records)
+        noise_rms = np.array([(weights @ noise).std(dtype=float) for weights in derive])
+        leads += noise
+        del noise
+    leads += settings.additive * (volume - volume.mean())
+    return names, derive @ leads, ratios_db(names, qrs, spread, noise_rms, f_sizes)
+
+
+def _lead_noise(rms: Array, count: int, settings: Settings, records: Sequence[Recording] | None) -> Array:
+    """Noise for each measured lead. The last two, I and II, share the right arm's electrode and its noise."""
+    rng = stream(settings.seed, "noise")
+    noise = np.empty((len(rms), count), np.float32)
+    for row in noise:
+        row[:] = unit_noise(rng, count, settings.fs, settings, records)
+    if len(rms) > 1:
+        noise[-1] += noise[-2] / 3**0.5  # A correlation of one half.
+        noise[-1] /= noise[-1].std()
+    noise *= rms[:, None]
+    return noise
+
+
+def _truth(
+    settings: Settings,
+    breathing: Breathing,
+    rhythm: Rhythm,
+    vcg: Array | None,
+    snr_db: dict[str, dict[str, float]],
+) -> Truth:
+    times = np.arange(int(settings.duration * TRUTH_FS)) / TRUTH_FS
+    peak_angles = np.zeros(3) if vcg is None else peak_angles_deg(settings)
+    inside = _inside(rhythm.times_s, settings)
+    return Truth(
+        times_s=times,
+        rate_bpm=breathing.rate_at(times),
+        in_af=rhythm.in_af(times),
+        angles_deg=np.outer(peak_angles, breathing.volume_at(times)),
+        beats_s=rhythm.times_s[inside],
+        ectopic=np.isin(rhythm.origins[inside], (Origin.ATRIAL, Origin.VENTRICULAR)),
+        vcg=vcg,
+        snr_db=snr_db,
+        settings=asdict(settings),
+    )
+
+
+def _cautions(settings: Settings, truth: Truth) -> list[str]:
+    """Where the result is not what its settings might lead one to expect."""
+    notes = []
+    heart_bpm = np.where(truth.in_af, settings.af_heart_rate, sinus_trend_bpm(settings, truth.times_s))
+    if (too_fast := np.mean(truth.rate_bpm > heart_bpm / 2 + 1e-6)) > 0:
+        notes.append(
+            f"Breathing is faster than half the heart rate for {max(too_fast, 0.01):.0%} of the time. "
+            "Signals taken once a beat show a false, slower rate there; raise heart_rate to avoid that."
+        )
+    if settings.heart_rate + settings.heart_rate_rise > MAX_HEART_RATE_BPM:
+        notes.append(f"heart_rate_rise was cut so that the heart peaks at {MAX_HEART_RATE_BPM:g} beats/min.")
+    idle = [
+        name for name in ("rotation", "scaling", "st_depression", "qrs_change") if getattr(settings, name)
+    ]
+    if settings.model == "ecgsyn" and idle:
+        notes.append(f"The ecgsyn model has no heart vector, so it ignores {', '.join(idle)}.")
+    return notes
