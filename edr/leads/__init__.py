@@ -1,0 +1,1 @@
+"""ECG leads: their names and the transforms between lead systems."""
