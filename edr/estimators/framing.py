@@ -66,7 +66,7 @@ def largest(x: Array) -> Array:
     return np.fmax(*(np.abs(f.reduce(x, axis=-1, keepdims=True, initial=0)) for f in (np.fmax, np.fmin)))
 
 
-def ratio(numerator: Array, denominator: Array) -> Array:
+def ratio(numerator: Array | float, denominator: Array) -> Array:
     """A quotient that is 0 where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.inf)
 
