@@ -1,0 +1,6 @@
+"""Reading and writing recordings. Every reader gives a `Recording` or raises an `EdrError`."""
+
+from edr.io.grouping import SUFFIXES, find_recordings, group_files, group_paths
+from edr.io.reading import read
+
+__all__ = ["SUFFIXES", "find_recordings", "group_files", "group_paths", "read"]

@@ -1,0 +1,103 @@
+"""Zip and gzip, unpacked in memory and only within the limit on unpacked bytes."""
+
+import gzip
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import PurePosixPath
+
+from edr import limits
+from edr.errors import FormatError
+from edr.io.assembly import parsing
+from edr.io.files import File
+
+ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
+_MAX_DEPTH = 3
+_BLOCK = 1 << 20
+
+
+def members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """The files of an archive, once their declared number and size have passed the limits."""
+    entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
+    limits.FILES.check(len(entries), "The archive holds")
+    limits.UNPACKED_BYTES.check(sum(entry.file_size for entry in entries), "The archive unpacks to")
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise FormatError("The zip file is protected by a password; unpack it and give the files inside.")
+    # Python cannot bound the output of the other methods while it unpacks them.
+    if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+        raise FormatError("The zip file uses an unusual compression; unpack it and give the files inside.")
+    return entries
+
+
+def extract(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """One member. No more is unpacked than it declares, and a false size fails its checksum."""
+    with archive.open(entry) as stream:
+        return stream.read(entry.file_size + 1)
+
+
+def zip_kind(file: File) -> str:
+    """What a zip file is a container for: "xlsx", "npz", "document", or just "zip"."""
+    with parsing("zip"), file.open() as stream, zipfile.ZipFile(stream) as archive:
+        names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        return "xlsx"
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return "document"
+    arrays = names and all(name.endswith(".npy") for name in names)
+    return "npz" if arrays and file.suffix != ".zip" else "zip"
+
+
+def is_archive(file: File) -> bool:
+    start = file.read(0, 4)
+    return start.startswith(GZIP + b"\x08") or (start in ZIP and zip_kind(file) == "zip")
+
+
+def is_clutter(name: str) -> bool:
+    """Whether this is a file that an operating system or editor leaves lying about."""
+    parts = PurePosixPath(name).parts or ("",)
+    hidden = parts[-1].startswith((".", "~$"))
+    return hidden or "__MACOSX" in parts or parts[-1].lower() in ("thumbs.db", "desktop.ini")
+
+
+def unpack(files: Iterable[File]) -> list[File]:
+    """``files`` with every archive replaced by its content. The limits count over all of them."""
+    total, count = 0, 0
+
+    def take(size: int, number: int = 0) -> None:
+        nonlocal total, count
+        total, count = total + size, count + number
+        limits.UNPACKED_BYTES.check(total, "The archive unpacks to")
+        limits.FILES.check(count, "The upload holds")
+
+    def walk(file: File, depth: int) -> Iterator[File]:
+        take(0, 1)
+        if not is_archive(file):
+            yield file
+            return
+        if depth == _MAX_DEPTH:
+            raise FormatError("The archive holds archives within archives; unpack it and give the recording.")
+        if file.read(0, 2) == GZIP:
+            with parsing("gzip"), file.open() as stream, gzip.open(stream) as packed:
+                # Gzip does not declare its size, so a first pass counts it and keeps nothing.
+                before = total
+                while block := packed.read(_BLOCK):
+                    take(len(block))
+                packed.seek(0)
+                name = file.name[:-3] if file.suffix == ".gz" else file.name
+                inner = [File(name, packed.read(total - before))]
+        else:
+            with parsing("zip"), file.open() as stream, zipfile.ZipFile(stream) as archive:
+                entries = [entry for entry in members(archive) if not is_clutter(entry.filename)]
+                take(sum(entry.file_size for entry in entries))
+                inner = [File(_within(file, entry.filename), extract(archive, entry)) for entry in entries]
+        for member in inner:
+            yield from walk(member, depth + 1)
+
+    return [member for file in files for member in walk(file, 0)]
+
+
+def _within(archive: File, name: str) -> str:
+    """A member's name under its archive's, so that members of two archives stay apart."""
+    path = PurePosixPath(name.replace("\\", "/"))
+    if path.is_absolute() or ".." in path.parts:
+        raise FormatError("The archive names a file outside itself, which is not allowed; pack it again.")
+    return str(archive.path / path)

@@ -1,0 +1,52 @@
+"""Breath marks in WFDB's annotation format: 16-bit words of a 6-bit code and a 10-bit time step."""
+
+import re
+import struct
+
+import numpy as np
+
+from edr.recording import Array
+
+MAX_BYTES = 1 << 22
+_NOTE, _SKIP, _AUX = 22, 59, 63
+_RESOLUTION = b"## time resolution: "
+
+
+def read_breaths(content: bytes, fs: float) -> Array:
+    """The marks' times in s. Of several annotators' marks (noted "ann1", "ann2", …), the first one's."""
+    marks: list[tuple[int, bytes]] = []
+    position = time = 0
+    while position + 2 <= len(content):
+        code, value = divmod(struct.unpack_from("<H", content, position)[0], 1024)
+        position += 2
+        if code == value == 0:
+            break
+        if code == _SKIP:
+            high, low = struct.unpack_from("<hH", content, position)
+            time, position = time + (high << 16) + low, position + 4
+        elif code == _AUX:
+            note, position = content[position : position + value].rstrip(b"\0"), position + value + value % 2
+            if note.startswith(_RESOLUTION):
+                fs = float(note.removeprefix(_RESOLUTION))
+            if marks:
+                marks[-1] = (marks[-1][0], note)
+        elif code < _SKIP:
+            time += value
+            if code:
+                marks.append((time, b""))
+    first = min((note for _, note in marks if re.fullmatch(rb"ann\d", note)), default=None)
+    kept = [time for time, note in marks if (note == first if first else not note.startswith(b"## "))]
+    return np.unique(np.array(kept, float)) / fs
+
+
+def write_breaths(breaths_s: Array, fs: float) -> bytes:
+    """An annotation file with one mark for each time, to the nearest sample."""
+    note = _RESOLUTION + f"{fs:.12g}".encode()
+    parts = [struct.pack("<HH", _NOTE << 10, _AUX << 10 | len(note)), note, bytes(len(note) % 2)]
+    # A null mark one sample back and one forward ends the definitions, as WFDB's own writers do.
+    parts.append(struct.pack("<HhHH", _SKIP << 10, -1, 0xFFFF, 1))
+    for step in np.diff(np.round(np.sort(breaths_s[breaths_s >= 0]) * fs), prepend=0).astype(int).tolist():
+        if step > 1023:
+            parts.append(struct.pack("<HHH", _SKIP << 10, *divmod(step, 1 << 16)))
+        parts.append(struct.pack("<H", _NOTE << 10 | (0 if step > 1023 else step)))
+    return b"".join([*parts, bytes(2)])

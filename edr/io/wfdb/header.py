@@ -1,0 +1,103 @@
+"""WFDB header files. Comments, which may describe the patient, are not kept."""
+
+import re
+from dataclasses import dataclass
+
+from edr import limits
+from edr.errors import FormatError
+from edr.io.assembly import UNKNOWN
+from edr.io.files import Bytes
+from edr.io.text import decode
+
+MAX_BYTES = 1 << 20
+_DEFAULT_GAIN = 200.0
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_RECORD = re.compile(
+    rf"[^\s/,;]+(?:/(?P<segments>\d+))?\s+(?P<signals>\d+)"
+    rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S*)?(?:\s+(?P<frames>\d+)(?:\s.*)?)?)?"
+)
+_SIGNAL = re.compile(
+    r"(?P<file>\S+)\s+(?P<format>\d+)(?:x(?P<per_frame>\d+))?(?::(?P<skew>\d+))?(?:\+(?P<offset>\d+))?"
+    rf"(?:\s+(?P<gain>{_NUMBER})(?:\((?P<baseline>-?\d+)\))?(?:/(?P<unit>\S*))?"
+    r"(?P<integers>(?:\s+-?\d+(?!\S)){0,5})(?:\s+(?P<name>.*))?)?"
+)
+_SEGMENT = re.compile(r"(\S+)\s+(\d+)")
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One signal line. A physical value is (count − baseline) / gain."""
+
+    file: str
+    format: int
+    per_frame: int
+    skew: int
+    offset: int
+    gain: float
+    baseline: int
+    unit: str
+    first_value: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Header:
+    """``fs`` is in frames per second; ``frames`` is 0 where it is not stated."""
+
+    fs: float
+    frames: int
+    signals: tuple[Signal, ...] = ()
+    segments: tuple[tuple[str, int], ...] = ()
+
+
+def _lines(content: bytes) -> list[str]:
+    lines = (line.strip() for line in decode(content).splitlines())
+    return [line[:1000] for line in lines if line and not line.startswith("#")]
+
+
+def is_header(file: Bytes) -> bool:
+    """Whether a record line is followed by a line that names a signal file or a segment."""
+    lines = _lines(file.read(0, 1 << 14)) if file.size <= MAX_BYTES else []
+    record = _RECORD.fullmatch(lines[0]) if len(lines) > 1 else None
+    if not record:
+        return False
+    if record["segments"]:
+        return bool(_SEGMENT.fullmatch(lines[1]))
+    return bool(re.match(r"(?:~|\S*\.[A-Za-z]\w*)\s", lines[1]) and _SIGNAL.fullmatch(lines[1]))
+
+
+def parse_header(file: Bytes) -> Header:
+    lines = _lines(file.read(0, MAX_BYTES))
+    record = _RECORD.fullmatch(lines[0]) if lines else None
+    if not record:
+        raise FormatError("The WFDB header does not start with a record line; copy the .hea file again.")
+    limits.check_size(int(record["signals"]), int(record["signals"]) * int(record["frames"] or 0))
+    fs, frames = float(record["fs"] or UNKNOWN), int(record["frames"] or 0)
+    count, pattern = int(record["segments"] or record["signals"]), _SEGMENT if record["segments"] else _SIGNAL
+    matches = [match for line in lines[1 : count + 1] if (match := pattern.fullmatch(line))]
+    if len(matches) < count:
+        raise FormatError(
+            f"The WFDB header announces {count} {'segments' if record['segments'] else 'signals'} "
+            f"but describes {len(matches)}; copy the .hea file again."
+        )
+    if record["segments"]:
+        limits.FILES.check(count, "The record has")
+        return Header(fs, frames, segments=tuple((match[1], int(match[2])) for match in matches))
+    return Header(fs, frames, tuple(map(_signal, matches)))
+
+
+def _signal(line: re.Match[str]) -> Signal:
+    integers = [int(text) for text in (line["integers"] or "").split()]  # resolution, zero, first value, …
+    zero = integers[1] if len(integers) > 1 else 0
+    return Signal(
+        file=line["file"],
+        format=int(line["format"]),
+        per_frame=int(line["per_frame"] or 1) or 1,
+        skew=int(line["skew"] or 0),
+        offset=int(line["offset"] or 0),
+        gain=float(line["gain"] or 0) or _DEFAULT_GAIN,
+        baseline=int(line["baseline"] or zero),
+        unit=line["unit"] or "mV",
+        first_value=integers[2] if len(integers) > 2 else zero,
+        name=(line["name"] or "").rstrip(", "),
+    )
