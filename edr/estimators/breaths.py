@@ -19,7 +19,7 @@ from edr.parameters import parameter
 from edr.recording import Array
 from edr.signals import EDR_FS, Edr, RateTrack, Step, window_means
 
-PROMINENCE = 0.3
+PROMINENCE = 0.35
 DEPTH_S = 30.0
 """The local depth of breathing is taken over this long: two of the slowest breaths."""
 SHALLOWEST = 0.3

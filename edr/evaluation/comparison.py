@@ -1,0 +1,213 @@
+"""Recordings × leads × methods × estimators, one cell at a time."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count, product
+from time import perf_counter
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from edr import limits, pipeline
+from edr.beats import Beats
+from edr.errors import EdrError, ParameterError, UnavailableError
+from edr.estimators import DEFAULT_ESTIMATOR
+from edr.evaluation.cell import Cell
+from edr.evaluation.metrics import waveform_coherence, waveform_correlation
+from edr.evaluation.reference import check_form, measured_waveform, reference_rates
+from edr.evaluation.summaries import per_record
+from edr.methods import DEFAULT_METHOD
+from edr.recording import Array, Recording
+from edr.reliability import Evidence, gather_evidence, judge
+from edr.signals import Edr, RateTrack
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_METHODS = (DEFAULT_METHOD, "rs-amplitude", "slope-range", "pca", "hrv")
+"""Quick, needing one lead, and between them using amplitude, slope, whole shape and heart rate."""
+DEFAULT_ESTIMATORS = (DEFAULT_ESTIMATOR, "fourier")
+
+Leads = Sequence[str] | Sequence[Sequence[str] | None] | None
+T = TypeVar("T")
+
+
+class Attempt(Generic[T]):
+    """The ``value`` of some work and the ``seconds`` it took, or None and the ``failure``."""
+
+    def __init__(self, work: Callable[[], T]) -> None:
+        self.value: T | None = None
+        self.failure = ""
+        began = perf_counter()
+        try:
+            self.value = work()
+        except EdrError as error:
+            self.failure = str(error)
+        except Exception as error:  # A fault in one cell must not cost the user all the others.
+            logging.getLogger(__name__).debug("A comparison cell failed", exc_info=True)
+            self.failure = (
+                f"An internal error stopped this analysis ({type(error).__name__}); please report it."
+            )
+        self.seconds = perf_counter() - began
+
+    def result(self) -> T:
+        """The value, for work that cannot go on without it."""
+        if self.value is None:
+            raise UnavailableError(self.failure)
+        return self.value
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """What the cells of one recording and choice of leads have in common.
+
+    Every one is judged against the default pairing, so that is always computed, and only once.
+    """
+
+    beats: Beats
+    edr: Attempt[Edr]
+    track: Attempt[RateTrack]
+    evidence: Evidence
+
+    @classmethod
+    def of(cls, recording: Recording, leads: Sequence[str]) -> "_Shared":
+        beats = pipeline.detect_beats(recording, leads)
+        edr = Attempt(partial(pipeline.derive, beats))
+        track = Attempt(partial(pipeline.estimate, edr.result()))
+        return cls(beats, edr, track, gather_evidence(beats, edr.result(), track.result()))
+
+    def derive(self, method: str) -> Attempt[Edr]:
+        return self.edr if method == DEFAULT_METHOD else Attempt(partial(pipeline.derive, self.beats, method))
+
+    def estimate(self, edr: Edr, estimator: str) -> Attempt[RateTrack]:
+        if edr is self.edr.value and estimator == DEFAULT_ESTIMATOR:
+            return self.track
+        return Attempt(partial(pipeline.estimate, edr, estimator))
+
+
+def _ids(given: Sequence[str], check: Callable[[str], object], noun: str) -> tuple[str, ...]:
+    ids = tuple(dict.fromkeys([given] if isinstance(given, str) else given))
+    if not ids:
+        raise ParameterError(f"A comparison needs at least one {noun}; choose one.")
+    for id in ids:
+        check(id)
+    return ids
+
+
+def _lead_choices(leads: Leads) -> tuple[tuple[str, ...], ...]:
+    """Each choice as a tuple of names; the empty one stands for every ECG lead."""
+    if not leads or isinstance(leads, str):
+        return ((leads,) if isinstance(leads, str) and leads else (),)
+    names = tuple(name for name in leads if isinstance(name, str))
+    if len(names) == len(leads):
+        return (names,)
+    return tuple(dict.fromkeys((one,) if isinstance(one, str) else tuple(one or ()) for one in leads))
+
+
+def _by_distinct_name(recordings: Iterable[Recording]) -> dict[str, Recording]:
+    named: dict[str, Recording] = {}
+    for recording in recordings:
+        names = (recording.name if n == 1 else f"{recording.name} ({n})" for n in count(1))
+        named[next(name for name in names if name not in named)] = recording
+    return named
+
+
+class Comparison:
+    """A checked plan. Its length is the number of cells, and iterating over it computes them one by one.
+
+    ``leads`` is a list of names, used together as in `edr.analyse`, or a list of such lists (None for every
+    ECG lead) to be compared with each other. ``reference`` is one of `FORMS`. A wrong setting, or a plan over
+    the size limit, raises at once. Whatever fails after that becomes its cell's ``failure``.
+    """
+
+    def __init__(
+        self,
+        recordings: Recording | Iterable[Recording],
+        *,
+        methods: Sequence[str] = DEFAULT_METHODS,
+        estimators: Sequence[str] = DEFAULT_ESTIMATORS,
+        leads: Leads = None,
+        reference: str = "auto",
+        window: float = 32.0,
+        step: float = 8.0,
+    ) -> None:
+        self.recordings = _by_distinct_name([recordings] if isinstance(recordings, Recording) else recordings)
+        if not self.recordings:
+            raise ParameterError("A comparison needs at least one recording; add one.")
+        self.methods = _ids(methods, pipeline.get_method, "method")
+        self.estimators = _ids(estimators, pipeline.get_estimator, "estimator")
+        self.leads = _lead_choices(leads)
+        check_form(reference)
+        self.reference = reference
+        self.window, self.step = float(pipeline.WINDOW.parse(window)), float(pipeline.STEP.parse(step))
+        limits.check_comparison(len(self))
+
+    def __len__(self) -> int:
+        return len(self.recordings) * len(self.leads) * len(self.methods) * len(self.estimators)
+
+    def __iter__(self) -> Iterator[Cell]:
+        for name, recording in self.recordings.items():
+            measured = Attempt(partial(measured_waveform, recording)).value
+            for leads in self.leads:
+                blank = Cell(name, " + ".join(leads) or "all", "", "", measured=measured)
+                yield from self._cells_of_leads(blank, recording, leads)
+
+    def _cells_of_leads(self, blank: Cell, recording: Recording, leads: tuple[str, ...]) -> Iterator[Cell]:
+        attempt = Attempt(partial(_Shared.of, recording, leads))
+        if (shared := attempt.value) is None:
+            for method, estimator in product(self.methods, self.estimators):
+                yield replace(blank, method=method, estimator=estimator, failure=attempt.failure)
+            return
+        grid = pipeline.reporting_grid(shared.beats.ecg.duration_s, self.window, self.step)
+        reference = Attempt(partial(reference_rates, recording, *grid, self.reference))
+        blank = replace(blank, reference=reference.value, note=reference.failure)
+        for method in self.methods:
+            derived = shared.derive(method)
+            cell = replace(blank, method=method, failure=derived.failure)
+            if derived.value is None:
+                yield from (replace(cell, estimator=estimator) for estimator in self.estimators)
+                continue
+            cell = _with_waveform(replace(cell, seconds=derived.seconds), derived.value)
+            for estimator in self.estimators:
+                track = shared.estimate(derived.value, estimator)
+                yield _with_rates(replace(cell, estimator=estimator), track, shared.evidence, grid)
+
+
+def _with_waveform(cell: Cell, edr: Edr) -> Cell:
+    if cell.measured is None:
+        return replace(cell, waveform=edr.waveform)
+    return replace(
+        cell,
+        waveform=edr.waveform,
+        correlation=waveform_correlation(edr.waveform, cell.measured),
+        coherence=waveform_coherence(edr.waveform, cell.measured),
+    )
+
+
+def _with_rates(cell: Cell, track: Attempt[RateTrack], evidence: Evidence, grid: tuple[Array, Array]) -> Cell:
+    if track.value is None:
+        return replace(cell, failure=track.failure)
+    judged = Attempt(partial(judge, evidence, track.value, *grid))
+    return replace(cell, windows=judged.value, failure=judged.failure, seconds=cell.seconds + track.seconds)
+
+
+def compare(
+    recordings: Recording | Iterable[Recording],
+    *,
+    methods: Sequence[str] = DEFAULT_METHODS,
+    estimators: Sequence[str] = DEFAULT_ESTIMATORS,
+    leads: Leads = None,
+    reference: str = "auto",
+    window: float = 32.0,
+    step: float = 8.0,
+) -> "pd.DataFrame":
+    """Score every pairing on every recording: one row each, as in `per_record`.
+
+    The arguments are those of `Comparison`, which also gives the cells behind the table.
+    """
+    return per_record(
+        Comparison(
+            recordings, methods=methods, estimators=estimators, leads=leads,
+            reference=reference, window=window, step=step,
+        )
+    )  # fmt: skip

@@ -1,0 +1,185 @@
+"""The breathing rate that a recording holds apart from its ECG: planted, annotated or measured."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from edr import dsp
+from edr.errors import ParameterError, UnavailableError
+from edr.estimators.breaths import PROMINENCE, find_breaths
+from edr.estimators.framing import waveform
+from edr.pipeline import estimate
+from edr.recording import Array, Recording, Truth
+from edr.signals import EDR_FS, Edr, RateTrack, edr_from_continuous, even_grid, window_means
+
+FORMS = {
+    "auto": "The best available",
+    "truth": "The rate planted by the simulator",
+    "annotations": "Annotated breaths",
+    "detected": "Breaths detected in the measured channel",
+    "burg": "Burg spectrum of the measured channel (Noriega)",
+    "consensus": "Consensus of five estimates on the measured channel (Noriega)",
+}
+"""The title of each form of reference. "auto" is the first of the others that the recording allows."""
+
+CONSENSUS = ("fourier", "breath-count", "hilbert", "breath-interval", "autocorrelation")
+LONGEST_BREATH_S = 20.0
+FLAT_S = 16.0
+"""A channel that does not move for longer than the slowest breath is off, or its wearer is not breathing."""
+LENIENT, STRICT, DOUBT_BPM = 0.2, 0.6, 3.0
+"""Breaths are in doubt where detectors of these two prominences differ by more than this rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """``rate_bpm`` holds one value per window, NaN where there is none to trust. ``form`` is never "auto"."""
+
+    form: str
+    start_s: Array
+    end_s: Array
+    rate_bpm: Array
+
+    @property
+    def title(self) -> str:
+        return FORMS[self.form]
+
+
+def available_forms(recording: Recording) -> tuple[str, ...]:
+    """The forms that ``recording`` allows, best first; none if it holds nothing but ECG."""
+    channel = recording.respiration
+    measured = channel is not None and channel.fs >= 1 and channel.duration_s >= 1
+    allowed = {
+        "truth": recording.truth is not None,
+        "annotations": recording.breaths_s is not None and len(recording.breaths_s) > 1,
+        **dict.fromkeys(("detected", "burg", "consensus"), measured),
+    }
+    return tuple(form for form, possible in allowed.items() if possible)
+
+
+def check_form(form: str) -> None:
+    if form not in FORMS:
+        raise ParameterError(f"There is no reference {form!r}; choose one of {', '.join(FORMS)}.")
+
+
+def reference_rates(
+    recording: Recording, start_s: Array, end_s: Array, form: str = "auto"
+) -> Reference | None:
+    """The reference rate of each window, or None if ``form`` is "auto" and the recording has no reference.
+
+    Raises `UnavailableError` for a named form that the recording does not allow.
+    """
+    check_form(form)
+    allowed = available_forms(recording)
+    if form == "auto":
+        return reference_rates(recording, start_s, end_s, allowed[0]) if allowed else None
+    if form not in allowed:
+        need = {"truth": "a simulated recording", "annotations": "breath annotations"}
+        raise UnavailableError(
+            f"The {form} reference needs {need.get(form, 'a respiration channel')}; "
+            f"choose {' or '.join(('auto', *allowed))}."
+        )
+    if form == "truth" and recording.truth:
+        rate = planted_rates(recording.truth, start_s, end_s)
+    elif form == "annotations" and recording.breaths_s is not None:
+        rate = rates_from_breaths(recording.breaths_s, start_s, end_s)
+    else:
+        measured = measured_signal(recording)
+        read_off = {"detected": detected_rates, "burg": burg_rates, "consensus": consensus_rates}[form]
+        usable = window_means(usable_samples(measured), start_s, end_s) >= 0.9
+        rate = np.where(usable, read_off(measured, start_s, end_s), np.nan)
+    return Reference(form, start_s, end_s, rate)
+
+
+def measured_signal(recording: Recording) -> Edr:
+    """The respiration channel on the recording's even grid, fit for any estimator."""
+    channel = recording.respiration
+    if channel is None:
+        raise UnavailableError("The recording has no respiration channel; mark one as such, if there is one.")
+    samples = channel.samples.astype(np.result_type(channel.samples, np.float32), copy=False)
+    if (missing := round(recording.duration_s * channel.fs) - len(samples)) > 0:
+        samples = np.pad(samples, (0, missing), constant_values=np.nan)
+    return edr_from_continuous([samples], channel.fs, [channel.name], unit=channel.unit)
+
+
+def usable_samples(measured: Edr) -> Array:
+    """False on the even grid in a gap, and throughout any long stretch where the channel stands still."""
+    raw = measured.values[0]
+    x, size = dsp.fill_gaps(raw), round(FLAT_S * EDR_FS) + 1
+    swing = ndimage.maximum_filter1d(x, size) - ndimage.minimum_filter1d(x, size)
+    still = swing <= 0.02 * np.percentile(swing, 90) + 1e-9 * np.abs(x).max()
+    return np.isfinite(raw) & ~ndimage.maximum_filter1d(still, size)
+
+
+def measured_waveform(recording: Recording) -> Array | None:
+    """The respiration channel on the even grid and in the breathing band, like `Edr.waveform`.
+
+    NaN marks where it is missing or flat. None if there is no such channel.
+    """
+    if "detected" not in available_forms(recording):
+        return None
+    measured = measured_signal(recording)
+    return np.where(usable_samples(measured), measured.signals[0], np.nan)
+
+
+def planted_rates(truth: Truth, start_s: Array, end_s: Array) -> Array:
+    """The mean planted rate while breathing; NaN where over half of the window is a pause."""
+    rate = RateTrack(truth.times_s, truth.rate_bpm).at(even_grid(float(end_s.max())) + 0.5 / EDR_FS)
+    breathing = window_means(np.isfinite(rate), start_s, end_s) >= 0.5
+    return np.where(breathing, window_means(rate, start_s, end_s), np.nan)
+
+
+def rates_from_breaths(breaths_s: Array, start_s: Array, end_s: Array) -> Array:
+    """60 over the mean interval between the breaths in each window.
+
+    A window with fewer than two uses the intervals that overlap it. NaN where over half of the window lies
+    outside the marks, or between marks too far apart to be one breath.
+    """
+    marks = np.unique(breaths_s[np.isfinite(breaths_s)])
+    if len(marks) < 2:
+        return np.full(len(start_s), np.nan)
+    first, last = np.searchsorted(marks, start_s), np.searchsorted(marks, end_s) - 1
+    few = last <= first
+    first, last = np.clip([first - few, last + few], 0, len(marks) - 1)
+    intervals = np.diff(marks)
+    breathing_s = np.r_[0, np.cumsum(intervals * (intervals <= LONGEST_BREATH_S))]
+    covered_s = np.interp(end_s, marks, breathing_s) - np.interp(start_s, marks, breathing_s)
+    known = (last > first) & (covered_s >= 0.5 * (end_s - start_s))
+    return 60 * (last - first) / np.where(known, marks[last] - marks[first], np.nan)
+
+
+def detected_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
+    """`rates_from_breaths` of detected breaths; NaN where the count hangs on how deep a breath must be.
+
+    That is the case in noise and movement. Doubt is judged over at least 32 s, for want of breaths in less.
+    """
+    x = waveform(measured)
+    widen_s = np.maximum(0, 32 - (end_s - start_s)) / 2
+    around = np.maximum(start_s - widen_s, 0), np.minimum(end_s + widen_s, measured.duration_s)
+    lenient, strict = (rates_from_breaths(find_breaths(x, least), *around) for least in (LENIENT, STRICT))
+    rate = rates_from_breaths(find_breaths(x, PROMINENCE), start_s, end_s)
+    return np.where(np.abs(lenient - strict) <= DOUBT_BPM, rate, np.nan)
+
+
+def burg_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
+    """Noriega's Rr_riw: the channel filtered to 0.1–0.5 Hz, then `burg` as it is, so only 9–27/min."""
+    narrow = replace(measured, signals=dsp.bandpass(measured.signals, EDR_FS, 0.1, 0.5))
+    return estimate(narrow, "burg").means(start_s, end_s)
+
+
+def middle_three(rates: Array) -> Array:
+    """The mean of each column's median and the two estimates closest to it; NaN with fewer than three."""
+    combined = np.full(rates.shape[1], np.nan)
+    enough = np.isfinite(rates).sum(axis=0) >= 3
+    if enough.any():
+        rates = rates[:, enough]
+        closest = np.argsort(np.abs(rates - np.nanmedian(rates, axis=0)), axis=0)[:3]
+        combined[enough] = np.take_along_axis(rates, closest, axis=0).mean(axis=0)
+    return combined
+
+
+def consensus_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
+    """Noriega's Rr_tru. The low-pass edge, 0.1 Hz, is ours, and the channel keeps the whole breathing band."""
+    rate = middle_three(np.array([estimate(measured, id).at(measured.grid_s) for id in CONSENSUS]))
+    smooth = dsp.bandpass(dsp.fill_gaps(rate), EDR_FS, None, 0.1)
+    return window_means(np.where(np.isfinite(rate), smooth, np.nan), start_s, end_s)
