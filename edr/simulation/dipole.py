@@ -11,13 +11,10 @@ from edr import dsp
 from edr.leads.dower import DOWER, EIGHT_LEADS
 from edr.recording import Array
 from edr.simulation.breathing import effort
-from edr.simulation.morphology import OFFSETS_S, SHAPE_FS, Heart, gaussian_waves
+from edr.simulation.morphology import OFFSETS_S, SHAPE_FS, Heart, gaussian_waves, stretched, stretches
 from edr.simulation.rhythm import Origin, Rhythm
 from edr.simulation.settings import Settings
 
-_QRS_HALF_S = 0.05
-"""Within this time of its peak the QRS keeps its length at every heart rate."""
-_QT_S = 0.4
 _QT_ADAPTATION = 0.2
 """The weight of the latest interval in the RR that sets the QT."""
 _ST_SHAPE = gaussian_waves(np.array([[60, 14, 55, -1, -0.6, 0.2], [170, 55, 55, -0.85, -0.5, 0.2]]))
@@ -33,16 +30,14 @@ def heart_vector(heart: Heart, rhythm: Rhythm, settings: Settings, count: int) -
     rr = np.clip(rhythm.rr_s, 0.25, 1.6)
     keep = 1 - _QT_ADAPTATION
     rr = lfilter([_QT_ADAPTATION], [1, -keep], rr, zi=[keep * rr[0]])[0]
-    bazett = np.sqrt(rr / heart.rr_s)
-    qt_stretch = (_QT_S * bazett - 2 * _QRS_HALF_S) / (_QT_S - 2 * _QRS_HALF_S)
-    pr_stretch = np.minimum(bazett**0.7, 1.1)
+    pr_stretch, qt_stretch = stretches(rr / heart.rr_s)
 
     narrow = (origins != Origin.VENTRICULAR).astype(float)
     load = narrow * effort(rhythm.times_s / settings.duration)
     qrs_mv = np.linalg.norm(heart.qrst, axis=0).max()
     p_gain = np.select([origins == Origin.SINUS, origins == Origin.ATRIAL], [1.0, -0.7])
     vcg = np.zeros((3, count), np.float32)
-    for shape, gains, stretches in (
+    for shape, gains, factors in (
         (heart.p, p_gain, pr_stretch),
         (heart.qrst, narrow, qt_stretch),
         (heart.ventricular, 1 - narrow, np.maximum(qt_stretch, 0.7)),
@@ -50,20 +45,19 @@ def heart_vector(heart: Heart, rhythm: Rhythm, settings: Settings, count: int) -
         (_QRS_CHANGE, settings.qrs_change * qrs_mv * load, qt_stretch),
     ):
         if gains.any():
-            _add_beats(vcg, settings.fs, shape, rhythm.times_s, gains, stretches)
+            _add_beats(vcg, settings.fs, shape, rhythm.times_s, gains, factors)
     return vcg
 
 
-def _add_beats(vcg: Array, fs: float, shape: Array, times_s: Array, gains: Array, stretches: Array) -> None:
+def _add_beats(vcg: Array, fs: float, shape: Array, times_s: Array, gains: Array, factors: Array) -> None:
     """Add ``shape`` at each exact time, with its parts outside the QRS stretched in time."""
     shape = dsp.bandpass(shape, SHAPE_FS, None, 0.4 * fs, order=4)  # As a recorder does, against aliasing.
     size = np.abs(shape).max(axis=0)
     span = np.flatnonzero(size >= 1e-5 * size.max())
     offsets, shape = OFFSETS_S[span[0] : span[-1] + 1], shape[:, span[0] : span[-1] + 1]
-    within = np.clip(offsets, -_QRS_HALF_S, _QRS_HALF_S)
     used = gains != 0
-    for time, gain, stretch in zip(times_s[used], gains[used], stretches[used], strict=True):
-        at = (time + within + stretch * (offsets - within)) * fs
+    for time, gain, stretch in zip(times_s[used], gains[used], factors[used], strict=True):
+        at = (time + stretched(offsets, stretch)) * fs
         first, stop = max(0, int(at[0]) + 1), min(vcg.shape[1], int(at[-1]) + 1)
         if first < stop:
             samples = np.arange(first, stop)

@@ -24,19 +24,17 @@ def f_waves(rhythm: Rhythm, settings: Settings, count: int) -> tuple[Array, Arra
     rng = stream(settings.seed, "f-waves")
     view = _VIEW * rng.uniform(0.75, 1.25, _VIEW.shape)
     fs, centre = settings.fs, settings.f_wave_frequency
-    waves = np.zeros((2, count), np.float32)
+    fade = np.zeros(count, np.float32)
     for start, end in np.clip(np.ceil(rhythm.episodes_s * fs).astype(int), 0, count):
-        size = end - start
-        from_edge_s = np.minimum(np.arange(size), np.arange(size)[::-1]) / fs
-        for wave in waves:
-            phase = 2 * np.pi * np.cumsum(centre * (1 + 0.1 * drift(rng, size, fs, 0.7))) / fs
-            sawtooth = sum(np.sin(k * phase) / k**1.5 for k in (1, 2, 3))
-            band = process(rng, size, fs, lambda hertz: np.exp(-0.5 * (hertz / centre - 1) ** 2 / 0.35**2))
-            height = 1 + 0.25 * _smooth(rng, size, fs)
-            wave[start:end] = (height * sawtooth + 0.4 * band) * np.minimum(1, from_edge_s / _FADE_S)
+        fade[start:end] = np.minimum(np.arange(1, end - start + 1), np.arange(end - start, 0, -1))
+    in_af = fade > 0
+    size = int(in_af.sum())
+    waves = np.zeros((2, count), np.float32)
+    for wave in waves:
+        phase = 2 * np.pi * np.cumsum(centre * (1 + 0.1 * drift(rng, size, fs, 0.7))) / fs
+        sawtooth = sum(np.sin(k * phase) / k for k in (1, 2, 3))
+        band = process(rng, size, fs, lambda hertz: np.exp(-0.5 * ((hertz / centre - 1) / 0.35) ** 2))
+        swell = process(rng, size, fs, lambda hertz: 1 / (1 + (hertz / 1.5) ** 6))  # Flat where breaths lie.
+        wave[in_af] = (1 + 0.25 * swell) * sawtooth + 0.4 * band
+    waves *= np.minimum(1, fade / (_FADE_S * fs))
     return waves, view.astype(np.float32)
-
-
-def _smooth(rng: np.random.Generator, count: int, fs: float) -> Array:
-    """Unit noise with a flat spectrum across the whole breathing band, and little above it."""
-    return process(rng, count, fs, lambda hertz: 1 / (1 + (hertz / 1.5) ** 6))

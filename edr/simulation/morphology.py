@@ -11,6 +11,9 @@ from edr.simulation.randomness import stream
 SHAPE_FS = 4000.0
 OFFSETS_S = np.arange(-0.36, 0.8, 1 / SHAPE_FS)
 """The times, from the QRS peak, at which every shape is tabulated."""
+_QRS_HALF_S = 0.05
+"""Within this time of its peak the QRS keeps its length at every heart rate."""
+_QT_S = 0.4
 
 # One row a wave: centre, width before it and width after it in ms, then X, Y and Z in mV, at 60 beats/min.
 _P = np.array([
@@ -54,10 +57,25 @@ def gaussian_waves(rows: Array) -> Array:
     return rows[:, 3:].T @ np.exp(-0.5 * (lag / np.where(lag < 0, before, after)) ** 2)
 
 
+def stretches(rr_ratio: Array | float) -> tuple[Array, Array]:
+    """How much longer the parts before and after the QRS get when RR grows by ``rr_ratio``.
+
+    The QT follows Bazett's square root. The PR changes less, and hardly grows at slow rates.
+    """
+    qt_s = _QT_S * np.sqrt(rr_ratio)
+    return np.minimum(np.power(rr_ratio, 0.35), 1.1), (qt_s - 2 * _QRS_HALF_S) / (_QT_S - 2 * _QRS_HALF_S)
+
+
+def stretched(offsets_s: Array, stretch: Array | float) -> Array:
+    """Where ``offsets_s`` land when all but the QRS is stretched."""
+    within = np.clip(offsets_s, -_QRS_HALF_S, _QRS_HALF_S)
+    return within + stretch * (offsets_s - within)
+
+
 def model_heart(seed: int) -> Heart:
     """A normal heart whose axis, size, intervals and single waves depend on ``seed``."""
     rng = stream(seed, "morphology")
-    axis = Rotation.from_rotvec(rng.uniform(-1, 1, 3) * (12, 14, 20), degrees=True)
+    axis = Rotation.from_rotvec(rng.uniform((-12, -14, -20), (12, 14, 6)), degrees=True)
     size = rng.uniform(0.8, 1.2)
 
     def vary(rows: Array, turn: Rotation, slowest: float) -> Array:

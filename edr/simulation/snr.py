@@ -18,12 +18,12 @@ def qrs_size(lead: Array, fs: float, beats_s: Array) -> tuple[float, float]:
     The deflection is taken from the level 70 ms before the beats' times.
     """
     beats = cut(lead, fs, beats_s, _QRS_S)
-    mean = np.nanmean(beats, axis=0, dtype=float)
-    return float(np.abs(mean - mean[0]).max()), float(np.nanstd(beats, axis=0, dtype=float).max())
+    mean = beats.mean(axis=0, dtype=float)
+    return float(np.abs(mean - mean[0]).max()), float(beats.std(axis=0, dtype=float).max())
 
 
 def f_wave_size(wave: Array, fs: float, frequency_hz: float) -> float:
-    """A_f: the mean distance between the upper and lower envelopes of f-waves; 0 if there is no whole wave."""
+    """A_f: the mean distance between the upper and lower envelopes of f-waves; 0 without a whole wave."""
     apart = max(1, round(0.6 * fs / frequency_hz))
     crests, troughs = find_peaks(wave, distance=apart)[0], find_peaks(-wave, distance=apart)[0]
     if not (len(crests) and len(troughs)):

@@ -1,12 +1,13 @@
 """The parts put together: Bailón's figure 8.22 and Kontaxis's equation 9."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from edr.errors import ParameterError
 from edr.leads.dower import DOWER, EIGHT_LEADS, EIGHT_TO_TWELVE, TWELVE_LEADS
+from edr.limits import SAMPLES
 from edr.recording import Array, Channel, Recording, Truth
 from edr.simulation.breathing import Breathing, RateCurve, breathe
 from edr.simulation.dipole import heart_vector, peak_angles_deg, turn_and_scale
@@ -19,6 +20,7 @@ from edr.simulation.rhythm import Origin, Rhythm, beat, sinus_trend_bpm
 from edr.simulation.scenarios import settings_for
 from edr.simulation.settings import MAX_HEART_RATE_BPM, Settings
 from edr.simulation.snr import f_wave_size, qrs_size, ratios_db
+from edr.simulation.template import borrow_heart
 
 TRUTH_FS = 25.0
 """Sampling rate of the series in `Truth`: fine enough to interpolate the angles at a beat."""
@@ -45,6 +47,8 @@ def simulate(
     given = {name: value for name, value in (("duration", duration), ("rate", rate)) if value is not None}
     chosen = settings_for(scenario, {**settings, **given, "seed": seed})
     count = round(chosen.duration * chosen.fs)
+    # One ecgsyn lead takes nearly the working memory of twelve, so both models count as 13 channels.
+    replace(SAMPLES, remedy="lower duration or fs").check(13 * count, "The simulation needs")
     _check_inputs(chosen, template, rate_curve, rate)
     check_records(noise_records)
 
@@ -56,6 +60,9 @@ def simulate(
         vcg, leads = None, ecgsyn_lead(rhythm, chosen.fs, count, chosen.seed)[None]
     else:
         heart = model_heart(chosen.seed)
+        if template is not None:
+            heart, credit = borrow_heart(template, heart)
+            notes = (*notes, credit)
         vcg = heart_vector(heart, rhythm, chosen, count)
         turn_and_scale(vcg, volume, chosen)
         leads = DOWER.astype(np.float32) @ vcg
@@ -105,7 +112,10 @@ def _record(
     single, fs, count = len(leads) == 1, settings.fs, leads.shape[1]
     names, measured = (("II",), ("II",)) if single else (TWELVE_LEADS, EIGHT_LEADS)
     derive = (np.eye(1) if single else EIGHT_TO_TWELVE).astype(np.float32)
-    narrow_s = rhythm.times_s[_inside(rhythm.times_s, settings) & (rhythm.origins != Origin.VENTRICULAR)]
+    whole = np.abs(rhythm.times_s - settings.duration / 2) < settings.duration / 2 - 0.1
+    narrow_s = rhythm.times_s[whole & (rhythm.origins != Origin.VENTRICULAR)]
+    if len(narrow_s) == 0:
+        raise ParameterError(f"No normal beat falls within {settings.duration:g} s; raise duration.")
     qrs, spread = np.array([qrs_size(weights @ leads, fs, narrow_s) for weights in derive]).T
     measured_qrs = qrs[[names.index(name) for name in measured]]
 

@@ -1,0 +1,93 @@
+"""A heart whose normal beat is the median beat of a real recording."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from edr.beats import Beats, find_beats, select_ecg
+from edr.errors import UnavailableError
+from edr.leads.dower import DOWER, EIGHT_TO_TWELVE, TWELVE_LEADS
+from edr.leads.names import standard_name
+from edr.recording import Array, Recording
+from edr.simulation.morphology import OFFSETS_S, Heart, stretched, stretches
+
+_MOST_BEATS = 200
+_FEWEST_BEATS = 4
+_FADE_S = 0.03
+_MILLIVOLTS = {"mV": 1.0, "uV": 1e-3, "µV": 1e-3, "μV": 1e-3, "V": 1e3}
+_FRANK = dict(zip("XYZ", np.eye(3), strict=True))
+_LEAD_VECTORS = {**dict(zip(TWELVE_LEADS, EIGHT_TO_TWELVE @ DOWER, strict=True)), **_FRANK}
+_WEAKEST_DIRECTION = 0.15
+"""A direction that the leads see less well than this share of their best would only hold their errors."""
+
+
+def borrow_heart(recording: Recording, model: Heart) -> tuple[Heart, str]:
+    """``model`` with the P wave and QRST of ``recording``, and a note that says what was taken.
+
+    The heart vector is the least-squares fit to the leads. Directions that they do not see, as with one or
+    two leads, keep the model's beat. Where no lead has a standard name, the clearest is taken as lead II.
+    """
+    beats = find_beats(select_ecg(recording, None))
+    rr_s = float(np.clip(np.median(np.diff(beats.times_s)), 0.35, 1.5))
+    leads = _standard_leads(beats)
+    shapes = np.array([_median_beat(beats, k) for k in leads.values()])
+    onset_s = _qrs_onset_s(shapes)
+    shapes -= shapes[:, [np.searchsorted(OFFSETS_S, onset_s)]]
+
+    vectors = np.array([_LEAD_VECTORS[name] for name in leads])
+    if beats.ecg.unit in _MILLIVOLTS:
+        shapes *= _MILLIVOLTS[beats.ecg.unit]
+    else:
+        shapes *= np.abs(vectors @ model.qrst).max() / np.abs(shapes).max()
+    inverse = np.linalg.pinv(vectors, rtol=_WEAKEST_DIRECTION)
+    unseen = np.eye(3) - inverse @ vectors
+    p_start_s = max(onset_s - 0.22, -0.4 * rr_s)
+    t_end_s = min(0.55 * np.sqrt(rr_s), rr_s + p_start_s)
+    seen = inverse @ shapes
+    pr, qt = stretches(rr_s / model.rr_s)
+    p = np.array([np.interp(OFFSETS_S, stretched(OFFSETS_S, pr), axis) for axis in model.p])
+    qrst = np.array([np.interp(OFFSETS_S, stretched(OFFSETS_S, qt), axis) for axis in model.qrst])
+    heart = replace(
+        model,
+        p=_between(seen, p_start_s, onset_s) + unseen @ p,
+        qrst=_between(seen, onset_s, t_end_s) + unseen @ qrst,
+        rr_s=rr_s,
+    )
+    used = ", ".join(
+        name if standard_name(beats.ecg.names[k]) else f"{beats.ecg.names[k]} as {name}"
+        for name, k in leads.items()
+    )
+    rest = " The model fills in what these leads do not show." if np.trace(unseen) > 0.5 else ""
+    return heart, f"The beat shape is from {recording.name} ({used}).{rest}"
+
+
+def _standard_leads(beats: Beats) -> dict[str, int]:
+    """Standard name → lead number, for the leads to fit; Frank's alone if all three are there."""
+    usable = np.flatnonzero(beats.clean.sum(axis=1) >= _FEWEST_BEATS).tolist()
+    if not usable:
+        raise UnavailableError("The template has too few clean beats; use a longer or quieter recording.")
+    named = {name: k for k in usable if (name := standard_name(beats.ecg.names[k])) is not None}
+    if named.keys() >= _FRANK.keys():
+        return {name: named[name] for name in _FRANK}
+    return named or {"II": beats.lead if beats.lead in usable else usable[0]}
+
+
+def _median_beat(beats: Beats, lead: int) -> Array:
+    times = beats.times_s[beats.clean[lead]]
+    some = replace(beats, times_s=times[:: len(times) // _MOST_BEATS + 1])
+    offsets, cuts = some.segments(beats.ecg.samples[lead], OFFSETS_S[0], OFFSETS_S[-1], fs=1000.0)
+    cuts -= np.median(cuts, axis=1, keepdims=True)
+    return np.interp(OFFSETS_S, offsets, np.median(cuts, axis=0))
+
+
+def _qrs_onset_s(shapes: Array) -> float:
+    """The stillest 20 ms between the P wave and the QRS, whose level is the isoelectric line."""
+    candidates = np.arange(-0.12, -0.04, 0.002)
+    movement = [np.ptp(shapes[:, np.abs(OFFSETS_S - time) < 0.01], axis=1).sum() for time in candidates]
+    return float(candidates[np.argmin(movement)])
+
+
+def _between(shapes: Array, start_s: float, end_s: float) -> Array:
+    """The part of ``shapes`` between two times, faded so that neighbouring parts sum to the whole."""
+    inside = np.minimum(OFFSETS_S - start_s, end_s - OFFSETS_S)
+    return shapes * (0.5 + 0.5 * np.sin(np.pi * np.clip(inside / _FADE_S, -0.5, 0.5)))
