@@ -51,7 +51,7 @@ class Breathing:
 
 def effort(progress: Array | float) -> Array:
     """The load of a stress test, 0 to 1, as ``progress`` goes from 0 to 1: rest, ramp, recovery."""
-    return np.interp(progress, (0.1, 0.65, 0.75, 0.87, 1.0), (0.0, 1.0, 0.55, 0.27, 0.12))
+    return np.asarray(np.interp(progress, (0.1, 0.65, 0.75, 0.87, 1.0), (0.0, 1.0, 0.55, 0.27, 0.12)))
 
 
 def breathe(settings: Settings, rate_curve: RateCurve | None = None) -> Breathing:

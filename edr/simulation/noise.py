@@ -114,7 +114,7 @@ def _excerpt(rng: np.random.Generator, record: Recording, count: int, fs: float)
     channel = channels[rng.integers(len(channels))]
     ratio = Fraction(fs / channel.fs).limit_denominator(1000) or Fraction(1, 1000)
     needed = int(count / ratio) + 2
-    start = rng.integers(len(channel.samples))
+    start = int(rng.integers(len(channel.samples)))
     stretch = np.pad(channel.samples, (0, max(0, start + needed - len(channel.samples))), "reflect")
     stretch = dsp.fill_gaps(stretch[start : start + needed]).astype(float)
     return signal.resample_poly(_unit(stretch), ratio.numerator, ratio.denominator, padtype="edge")[:count]

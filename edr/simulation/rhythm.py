@@ -19,6 +19,8 @@ from edr.simulation.settings import MAX_HEART_RATE_BPM, Settings
 MARGIN_S = 10.0
 """Beats run this far past both ends, so that the recording starts and stops in mid-rhythm."""
 _GRID_FS = 25.0
+_LONGEST_WAIT_S = 0.18
+"""The longest mean time between atrial impulses in AF."""
 
 
 class Origin(IntEnum):
@@ -127,12 +129,15 @@ def _conduct(rng: np.random.Generator, last: float, start: float, end: float, me
 
     Atrial impulses arrive as a Poisson process. The node is refractory for 0.25 s plus 0.15 of the last
     interval, and 0.2 s longer when the impulse takes the slower of its two paths, 4 times in 10.
+    Below 100 beats/min the node stays refractory longer still, as under rate control: making impulses
+    rarer instead would give twice the irregularity of real slow AF.
     """
     interval = 60 / mean_bpm
-    mean_wait = (1 - 0.15) * interval - (0.25 + 0.4 * 0.2)
-    times = []
+    spare = (1 - 0.15) * interval - (0.25 + 0.4 * 0.2)
+    mean_wait = min(spare, _LONGEST_WAIT_S)
+    times: list[float] = []
     while True:
-        refractory = 0.25 + 0.15 * interval + 0.2 * (rng.random() < 0.4)
+        refractory = 0.25 + 0.15 * interval + 0.2 * (rng.random() < 0.4) + spare - mean_wait
         time = max(last + refractory, start) + rng.exponential(mean_wait)
         if time >= end:
             return np.array(times)

@@ -6,7 +6,7 @@ import numpy as np
 
 from edr.beats import Beats, find_beats, select_ecg
 from edr.errors import UnavailableError
-from edr.leads.dower import DOWER, EIGHT_TO_TWELVE, TWELVE_LEADS
+from edr.leads.dower import DOWER, EIGHT_LEADS, EIGHT_TO_TWELVE, TWELVE_LEADS
 from edr.leads.names import standard_name
 from edr.recording import Array, Recording
 from edr.simulation.morphology import OFFSETS_S, Heart, stretched, stretches
@@ -15,6 +15,7 @@ _MOST_BEATS = 200
 _FEWEST_BEATS = 4
 _FADE_S = 0.03
 _MILLIVOLTS = {"mV": 1.0, "uV": 1e-3, "µV": 1e-3, "μV": 1e-3, "V": 1e3}
+_PLAUSIBLE_MV = (0.05, 8.0)
 _FRANK = dict(zip("XYZ", np.eye(3), strict=True))
 _LEAD_VECTORS = {**dict(zip(TWELVE_LEADS, EIGHT_TO_TWELVE @ DOWER, strict=True)), **_FRANK}
 _WEAKEST_DIRECTION = 0.15
@@ -32,25 +33,23 @@ def borrow_heart(recording: Recording, model: Heart) -> tuple[Heart, str]:
     leads = _standard_leads(beats)
     shapes = np.array([_median_beat(beats, k) for k in leads.values()])
     onset_s = _qrs_onset_s(shapes)
-    shapes -= shapes[:, [np.searchsorted(OFFSETS_S, onset_s)]]
-
-    vectors = np.array([_LEAD_VECTORS[name] for name in leads])
-    if beats.ecg.unit in _MILLIVOLTS:
-        shapes *= _MILLIVOLTS[beats.ecg.unit]
-    else:
-        shapes *= np.abs(vectors @ model.qrst).max() / np.abs(shapes).max()
-    inverse = np.linalg.pinv(vectors, rtol=_WEAKEST_DIRECTION)
-    unseen = np.eye(3) - inverse @ vectors
     p_start_s = max(onset_s - 0.22, -0.4 * rr_s)
     t_end_s = min(0.55 * np.sqrt(rr_s), rr_s + p_start_s)
+    knots = (p_start_s, onset_s, t_end_s)
+    shapes -= [np.interp(OFFSETS_S, knots, np.interp(knots, OFFSETS_S, shape)) for shape in shapes]
+
+    vectors = np.array([_LEAD_VECTORS[name] for name in leads])
+    size, to_mv = np.abs(shapes).max(), _MILLIVOLTS.get(beats.ecg.unit, 0.0)
+    calibrated = _PLAUSIBLE_MV[0] < size * to_mv < _PLAUSIBLE_MV[1]
+    shapes *= to_mv if calibrated else np.abs(vectors @ model.qrst).max() / size
+    inverse = np.linalg.pinv(vectors, rtol=_WEAKEST_DIRECTION)
+    unseen = np.eye(3) - inverse @ vectors
     seen = inverse @ shapes
     pr, qt = stretches(rr_s / model.rr_s)
-    p = np.array([np.interp(OFFSETS_S, stretched(OFFSETS_S, pr), axis) for axis in model.p])
-    qrst = np.array([np.interp(OFFSETS_S, stretched(OFFSETS_S, qt), axis) for axis in model.qrst])
-    heart = replace(
-        model,
-        p=_between(seen, p_start_s, onset_s) + unseen @ p,
-        qrst=_between(seen, onset_s, t_end_s) + unseen @ qrst,
+    heart = Heart(
+        p=_between(seen, p_start_s, onset_s) + unseen @ _stretch(model.p, pr),
+        qrst=_between(seen, onset_s, t_end_s) + unseen @ _stretch(model.qrst, qt),
+        ventricular=_stretch(model.ventricular, qt),
         rr_s=rr_s,
     )
     used = ", ".join(
@@ -58,17 +57,19 @@ def borrow_heart(recording: Recording, model: Heart) -> tuple[Heart, str]:
         for name, k in leads.items()
     )
     rest = " The model fills in what these leads do not show." if np.trace(unseen) > 0.5 else ""
+    if not calibrated:
+        rest += " Its size in mV is unknown or implausible, so it was given the model's."
     return heart, f"The beat shape is from {recording.name} ({used}).{rest}"
 
 
 def _standard_leads(beats: Beats) -> dict[str, int]:
-    """Standard name → lead number, for the leads to fit; Frank's alone if all three are there."""
+    """Standard name → lead number, for the leads to fit; Frank's only where the twelve are not there."""
     usable = np.flatnonzero(beats.clean.sum(axis=1) >= _FEWEST_BEATS).tolist()
     if not usable:
         raise UnavailableError("The template has too few clean beats; use a longer or quieter recording.")
     named = {name: k for k in usable if (name := standard_name(beats.ecg.names[k])) is not None}
-    if named.keys() >= _FRANK.keys():
-        return {name: named[name] for name in _FRANK}
+    if named.keys() >= set(EIGHT_LEADS):
+        return {name: k for name, k in named.items() if name not in _FRANK}
     return named or {"II": beats.lead if beats.lead in usable else usable[0]}
 
 
@@ -91,3 +92,7 @@ def _between(shapes: Array, start_s: float, end_s: float) -> Array:
     """The part of ``shapes`` between two times, faded so that neighbouring parts sum to the whole."""
     inside = np.minimum(OFFSETS_S - start_s, end_s - OFFSETS_S)
     return shapes * (0.5 + 0.5 * np.sin(np.pi * np.clip(inside / _FADE_S, -0.5, 0.5)))
+
+
+def _stretch(shape: Array, factor: Array) -> Array:
+    return np.array([np.interp(OFFSETS_S, stretched(OFFSETS_S, factor), axis) for axis in shape])
