@@ -39,7 +39,7 @@ class _Signal:
 
 
 def is_edf(start: bytes) -> bool:
-    version = start[:8] == b"\xffBIOSEMI" or start[:8].rstrip(b" \0") == b"0"
+    version = start[:8] == b"\xffBIOSEMI" or start[:8] == b"0       "
     return version and b"\n" not in start[:256]
 
 
@@ -62,7 +62,8 @@ def read_edf(file: File) -> Recording:
     notes = []
     if claimed > 0 and present != claimed:
         notes.append(
-            f"The header announces {claimed:,} data records and the file holds {present:,}; {records:,} were read."
+            f"The header announces {claimed:,} data records and the file holds {present:,}; "
+            f"{records:,} were read."
         )
 
     def blocks() -> Iterator[tuple[int, Array]]:

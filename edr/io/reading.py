@@ -5,11 +5,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
 
 from edr.errors import FormatError
-from edr.io import edf, wfdb
-from edr.io.archives import is_archive, unpack
+from edr.io import acqknowledge, dicom, edf, ishne, matlab, numpy_files, wfdb, xml
+from edr.io.archives import ZIP, is_archive, unpack, zip_kind
 from edr.io.assembly import NO_SAMPLES, checked_rate, complete, parsing
 from edr.io.files import File, Neighbours, Upload, beside, on_disk
 from edr.io.grouping import group, is_wfdb_header, main_file, uploaded
+from edr.io.refusals import refuse_known, unknown_format
+from edr.io.spreadsheet import read_xlsx
+from edr.io.table import read_table
+from edr.io.text import is_text
 from edr.recording import Recording
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | Mapping[str, bytes]
@@ -64,9 +68,33 @@ def _locate(source: Source, name: str | None) -> tuple[File, Neighbours]:
 
 def _recognise(file: File, find: Neighbours, fs: float | None) -> tuple[str, Callable[[], Recording]]:
     """The format's name, and a call that reads the file."""
-    start = file.read(0, 4096)
+    start, given = file.read(0, 4096), fs is not None
+    if start[:4] in ZIP:
+        kind = zip_kind(file)
+        if kind == "xlsx":
+            return "XLSX", lambda: read_xlsx(file, fs_given=given)
+        if kind == "npz":
+            return "NumPy", lambda: numpy_files.read_npz(file, fs_given=given)
+        raise FormatError(
+            "This is a document or a workbook other than XLSX; save the samples as XLSX or CSV."
+        )
+    if dicom.is_dicom(start):
+        return "DICOM", lambda: dicom.read_dicom(file)
+    if start.startswith(ishne.SIGNATURE):
+        return "ISHNE", lambda: ishne.read_ishne(file)
+    if start.startswith(numpy_files.SIGNATURE):
+        return "NumPy", lambda: numpy_files.read_npy(file, fs_given=given)
+    if matlab.is_matlab(start):
+        return "MATLAB", lambda: matlab.read_matlab(file, find, fs_given=given)
     if edf.is_edf(start):
         return "EDF", lambda: edf.read_edf(file)
+    refuse_known(start)
     if is_wfdb_header(file):
         return "WFDB", lambda: wfdb.read_wfdb(file, find, file.path.stem)
-    raise FormatError("The format is not recognised.")
+    if is_text(start):
+        if xml.is_xml(start):
+            return "XML", lambda: xml.read_xml(file.read())
+        return "text", lambda: read_table(file.read(), fs_given=given)
+    if acqknowledge.is_acq(start) and file.suffix != ".dat":
+        return "AcqKnowledge", lambda: acqknowledge.read_acq(file)
+    raise unknown_format(file)

@@ -34,7 +34,7 @@ def _has_qrs(x: Array, fs: float) -> bool:
 
     energy, slow = band(10, 35) ** 2, band(1, 10) ** 2
     # A pulse wave has hardly any power above 10 Hz; noise has it everywhere, not in bursts.
-    sharp = energy.mean() > 0.02 * slow.mean()
+    sharp = energy.mean() > max(0.02 * slow.mean(), 0.002 * x.var())
     bursts = np.mean(energy**2) > 4.5 * energy.mean() ** 2
     loud = np.flatnonzero(energy > 0.3 * np.quantile(energy, 0.99))
     intervals = np.diff(loud[np.diff(loud, prepend=-len(x)) > 0.15 * fs]) / fs

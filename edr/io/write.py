@@ -1,0 +1,159 @@
+"""A `Recording` as files that `edr.io.read`, and other tools, read back."""
+
+import csv
+import io
+import math
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from edr.io import edf
+from edr.io.wfdb.annotations import write_breaths
+from edr.recording import Array, Channel, Recording
+
+_TOP = 32767  # samples are 16-bit; the one count below −_TOP marks a gap
+_CSV_ROWS = 20_000
+
+
+def spreadsheet_text(text: str) -> str:
+    """``text`` for a CSV cell, with an apostrophe before it if a spreadsheet would run it as a formula."""
+    return f"'{text}" if re.match(r"[\t\r\n]|\s*[-=+@＝＋－＠]", text) else text
+
+
+def file_stem(name: str) -> str:
+    """``name`` as a stem that is safe on any system and valid as a WFDB record name."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:100] or "recording"
+
+
+def to_wfdb(recording: Recording) -> dict[str, bytes]:
+    """File name → content: a header, a 16-bit signal file and, if breaths are marked, a ``.breath`` file."""
+    stem, channels = file_stem(recording.name), recording.channels
+    counts, frame_hz = _per_frame(channels)
+    frames = max(-(-len(c.samples) // count) for c, count in zip(channels, counts, strict=True))
+    lines, columns = [f"{stem} {len(channels)} {frame_hz:.12g} {frames}"], []
+    for channel, count in zip(channels, counts, strict=True):
+        low, high = _range(channel.samples)
+        # The baseline is a 32-bit integer, which bounds the gain of a signal far from zero.
+        gain = float(f"{min((2 * _TOP - 8) / (high - low), 2e9 / max(-low, high)):.6g}")
+        baseline = -round(gain * (low + high) / 2)
+        digital = _digitise(channel.samples, gain, baseline, frames * count)
+        checksum = (int(digital.sum(dtype=np.int64)) + 32768) % 65536 - 32768
+        unit = _ascii(channel.unit).replace(" ", "_") or "NU"
+        storage = "16" if count == 1 else f"16x{count}"
+        lines.append(
+            f"{stem}.dat {storage} {np.format_float_positional(gain, trim='-')}({baseline})/{unit} "
+            f"16 0 {digital[0]} {checksum} 0 {_ascii(channel.name)}"
+        )
+        columns.append(digital.reshape(frames, count))
+    files = {f"{stem}.hea": "\n".join([*lines, ""]).encode(), f"{stem}.dat": np.hstack(columns).tobytes()}
+    if recording.breaths_s is not None:
+        files[f"{stem}.breath"] = write_breaths(recording.breaths_s, frame_hz)
+    return files
+
+
+def to_zip(recording: Recording | Mapping[str, bytes]) -> bytes:
+    """One zip file of a recording's WFDB files, or of any named files."""
+    files = to_wfdb(recording) if isinstance(recording, Recording) else recording
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(
+                name
+            )  # without the time of writing, so the same input gives the same bytes
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def to_edf(recording: Recording) -> bytes:
+    """Anonymous 16-bit EDF. Gaps, and the rest of the last data record, lie just below the digital range."""
+    channels = recording.channels
+    # The shortest data record, in whole seconds, that holds a whole number of each channel's samples.
+    record_s = min(
+        range(1, 1001), key=lambda s: max(1e-7, *(abs(round(c.fs * s) / (c.fs * s) - 1) for c in channels))
+    )
+    counts = [max(1, round(c.fs * record_s)) for c in channels]
+    records = max(-(-len(c.samples) // count) for c, count in zip(channels, counts, strict=True))
+    rows, columns = [], []
+    for channel, count in zip(channels, counts, strict=True):
+        low, high = _range(channel.samples)
+        limits = _edf_number(low, upward=False), _edf_number(high, upward=True)
+        gain = 2 * _TOP / (float(limits[1]) - float(limits[0]))
+        digital = _digitise(channel.samples, gain, -_TOP - gain * float(limits[0]), records * count)
+        columns.append(digital.reshape(records, count))
+        rows.append((channel.name, "", channel.unit, *limits, -_TOP, _TOP, "", count, ""))
+    fields: list[tuple[object, int]] = [
+        (0, 8), ("X X X X", 80), ("Startdate X X X X", 80), ("01.01.85", 8), ("00.00.00", 8),
+        (256 * (len(channels) + 1), 8), ("", 44), (records, 8), (record_s, 8), (len(channels), 4),
+    ]  # fmt: skip
+    fields += [(row[i], width) for i, width in enumerate(edf.FIELDS.values()) for row in rows]
+    header = "".join(_ascii(str(value))[:width].ljust(width) for value, width in fields)
+    return header.encode() + np.hstack(columns).tobytes()
+
+
+def to_csv(recording: Recording) -> bytes:
+    """UTF-8 CSV with a time column. Gaps are empty cells; slower channels are interpolated to the fastest."""
+    channels = recording.channels
+    fs = max(c.fs for c in channels)
+    times = np.arange(round(recording.duration_s * fs)) / fs
+    columns = [
+        c.samples
+        if c.fs == fs and len(c.samples) == len(times)
+        else np.interp(
+            times * c.fs, np.arange(len(c.samples) + 1), np.append(c.samples, c.samples[-1]), right=np.nan
+        )
+        for c in channels
+    ]
+    text = io.StringIO()
+    names = [spreadsheet_text(f"{c.name} [{c.unit}]" if c.unit else c.name) for c in channels]
+    csv.writer(text, lineterminator="\n").writerow(["time [s]", *names])
+    # Enough digits for a hundred thousand steps across each signal's range, whatever its offset.
+    digits = [
+        6 + max(0, math.ceil(math.log10(max(-low, high) / (high - low))))
+        for low, high in map(_range, columns)
+    ]
+    row = ",".join(["%.12g", *(f"%.{count}g" for count in digits)]) + "\n"
+    for start in range(0, len(times), _CSV_ROWS):
+        table = np.column_stack([column[start : start + _CSV_ROWS] for column in (times, *columns)])
+        text.write((row * len(table) % tuple(table.ravel().tolist())).replace("nan", ""))
+    return text.getvalue().encode()
+
+
+def _per_frame(channels: Sequence[Channel]) -> tuple[list[int], float]:
+    """Each channel's samples in a frame, and the frames per second."""
+    fastest = max(c.fs for c in channels)
+    ratios = [Fraction(c.fs / fastest).limit_denominator(10_000) for c in channels]
+    longest = math.lcm(*(ratio.denominator for ratio in ratios))
+    return [max(1, int(ratio * longest)) for ratio in ratios], fastest / longest
+
+
+def _range(samples: Array) -> tuple[float, float]:
+    low, high = float(np.fmin.reduce(samples)), float(np.fmax.reduce(samples))
+    if math.isnan(low):
+        return -1.0, 1.0
+    return (low, high) if high > low else (low - 1, high + 1)
+
+
+def _digitise(samples: Array, gain: float, baseline: float, length: int) -> Array:
+    digital = np.full(length, edf.GAP, "<i2")
+    counts = np.clip(np.round(samples.astype(float) * gain + baseline), -_TOP, _TOP)
+    digital[: len(samples)] = np.nan_to_num(counts, nan=edf.GAP)
+    return digital
+
+
+def _edf_number(value: float, *, upward: bool) -> str:
+    """``value`` in EDF's eight characters, rounded outward."""
+    outward = math.ceil if upward else math.floor
+    for decimals in range(6, -40, -1):
+        whole = outward(value * 10.0**decimals)
+        text = f"{whole / 10**decimals:.{decimals}f}" if decimals >= 0 else f"{whole}e{-decimals}"
+        if len(text) <= 8:
+            break
+    return text
+
+
+def _ascii(text: str) -> str:
+    return re.sub(r"[^ -~]", "_", re.sub("[µμ]", "u", text))
