@@ -8,8 +8,8 @@ from edr.beats.segments import cut
 from edr.recording import Array
 
 SEGMENT_FS = 500.0
-SMOOTH_HZ = 45.0
-"""Beats are low-passed here, so that a slope or a peak means the same at every sampling rate."""
+SMOOTH_HZ = 35.0
+"""Beats are low-passed here, below mains hum, so that a slope or peak is the same at any sampling rate."""
 
 _KNOT_OFFSETS = np.arange(-4.5, 5) / SEGMENT_FS
 """20 ms, over which mains hum averages out."""

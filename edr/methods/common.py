@@ -18,6 +18,10 @@ MS = 1e-3
 TINY = 1e-30
 SHOWN_S = 60.0
 """Length of the stretch that a lesson draws."""
+_FOLLOWS = 0.25
+"""The least correlation at which the heart rate counts as following a waveform."""
+_STEADY_S = 0.002
+"""RR intervals that vary less than this show errors of timing, not sinus arrhythmia."""
 
 
 def require_beats(usable: Array, what: str = "clean beats of the dominant shape") -> None:
@@ -129,9 +133,17 @@ def shrinking(beats: Beats) -> Array:
 
 
 def oriented(beats: Beats, edr: Edr, inspiration: Array | None = None) -> Edr:
-    """``edr`` with its waveform rising with ``inspiration``: one value per beat, `shrinking` if None."""
-    guide = shrinking(beats) if inspiration is None else inspiration
-    agreement = breathing_band(dsp.resample_uneven(beats.times_s, guide, edr.grid_s)) @ edr.waveform
+    """``edr`` with inspiration up in its waveform.
+
+    Whether a wave grows or shrinks depends on the lead, but the heart always speeds up. So the heart rate
+    decides if it follows the waveform; otherwise ``inspiration`` (one value per beat) or `shrinking` does.
+    """
+    agreement = -beats.heart @ edr.waveform
+    if abs(agreement) <= _FOLLOWS * np.linalg.norm(beats.heart) * np.linalg.norm(edr.waveform) or (
+        np.std(beats.heart) < _STEADY_S
+    ):
+        guide = shrinking(beats) if inspiration is None else inspiration
+        agreement = breathing_band(dsp.resample_uneven(beats.times_s, guide, edr.grid_s)) @ edr.waveform
     return replace(edr, waveform=-edr.waveform) if agreement < 0 else edr
 
 
