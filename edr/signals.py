@@ -73,12 +73,16 @@ class Spectrogram:
 
 @dataclass(frozen=True, eq=False)
 class RateTrack:
-    """A rate over time. Each value holds for the times nearest to its own; NaN is "no estimate"."""
+    """A rate over time. Each value holds for the times nearest to its own; NaN is "no estimate".
+
+    An estimator that times single breaths gives them as ``breaths_s``.
+    """
 
     times_s: Array
     rate_bpm: Array
     spectrogram: Spectrogram | None = None
     steps: tuple[Step, ...] = ()
+    breaths_s: Array | None = None
 
     def at(self, times_s: Array) -> Array:
         """The rate nearest in time to each of ``times_s``."""
@@ -87,9 +91,18 @@ class RateTrack:
         return self.rate_bpm[np.searchsorted((self.times_s[1:] + self.times_s[:-1]) / 2, times_s)]
 
     def means(self, start_s: Array, end_s: Array) -> Array:
-        """The mean rate over each window; NaN where it holds no estimate."""
+        """The rate over each window; NaN where it holds no estimate.
+
+        It is 60 over the mean interval of the window's breaths, as a person would count them, if it holds
+        three or more; otherwise the mean of the track.
+        """
         grid = even_grid(float(np.max(end_s)))
-        return window_means(self.at(grid + 0.5 / EDR_FS), start_s, end_s)
+        mean = window_means(self.at(grid + 0.5 / EDR_FS), start_s, end_s)
+        if self.breaths_s is None or len(self.breaths_s) < 3:
+            return mean
+        first, last = np.searchsorted(self.breaths_s, start_s), np.searchsorted(self.breaths_s, end_s) - 1
+        span = self.breaths_s[last] - self.breaths_s[np.minimum(first, last)]
+        return np.where(last - first >= 2, 60 * (last - first) / np.maximum(span, 1e-9), mean)
 
 
 def even_grid(duration_s: float) -> Array:

@@ -39,7 +39,8 @@ def _detect(samples: Array, fs: float) -> Array:
     x = samples.astype(float)
     x -= x.mean()
     if fs < 100:
-        x, fs = resample_poly(x, 3, 1, padtype="line"), 3 * fs
+        factor = int(np.ceil(150 / fs))
+        x, fs = resample_poly(x, factor, 1, padtype="line"), factor * fs
     if np.ptp(x[: len(x) - round(_LEAST_S * fs) + 2]) == 0:
         return np.empty(0)
     return detect_heartbeats(x / np.abs(x).max(), fs) / fs

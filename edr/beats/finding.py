@@ -3,39 +3,101 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from edr.beats.alignment import SAME_SHAPE, classify, normalise, shapes, typical_shape
+from edr.beats.alignment import detrend, shapes, typical_shape
+from edr.beats.classes import Sorted, blocks, classify, threshold
 from edr.beats.detection import detect
 from edr.beats.model import Beats, Ecg
+from edr.beats.plausibility import doubt
+from edr.beats.rhythm import normal_intervals, premature
 from edr.errors import UnavailableError
+from edr.recording import Array
 from edr.signals import EDR_FS
 
 MIN_BEATS = 6
+_HOLE_S = 4.0
+"""So long without a dominant beat, and the other leads are asked."""
+_SAME_BEAT_S = 0.15
 
 
 def find_beats(ecg: Ecg) -> Beats:
     """Detect beats on the lead whose beats agree best, align them and mark the ones to use."""
-    found = []
-    for samples, faults in zip(ecg.samples, ecg.faults, strict=True):
-        times = detect(samples, ecg.fs, faults)
-        found.append(classify(samples, ecg.fs, times) if len(times) >= MIN_BEATS else None)
-    lead = int(np.argmax([-1 if f is None else np.mean(f[2]) for f in found]))
-    best = found[lead]
-    if best is None:
+    found: dict[int, Sorted] = {}
+    for k, (samples, faults) in enumerate(zip(ecg.samples, ecg.faults, strict=True)):
+        marks = detect(samples, ecg.fs, faults)
+        if len(marks) >= MIN_BEATS:
+            found[k] = classify(samples, ecg.fs, marks)
+    found = {k: beats for k, beats in found.items() if np.sum(beats.classes == 0) >= MIN_BEATS}
+    if not found:
         raise UnavailableError(
-            f"Fewer than {MIN_BEATS} heartbeats were found; at least 30 s of ECG are needed."
+            f"Fewer than {MIN_BEATS} like heartbeats were found, and a rate needs about 30 s of them; "
+            "check that the channel is an ECG, and the sampling rate."
         )
-    times, classes, _ = best
-    keep = times > np.r_[-1, np.maximum.accumulate(times)[:-1]] + 0.1
-    times, classes = times[keep], classes[keep]
-    if np.sum(classes == 0) < MIN_BEATS:
-        raise UnavailableError("No repeating heartbeat was found; check that this channel is an ECG.")
+    doubts = {k: doubt(ecg.samples[k], ecg.fs, beats) for k, beats in found.items()}
+    lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg.faults[k])))
+    times, classes = _in_order(found[lead].times_s, found[lead].classes)
+    for k in others:
+        if not doubts[k]:
+            times, classes = _patch(times, classes, found[k], ecg.duration_s)
+    clean, odd = np.stack([_compare(ecg, k, times, classes == 0) for k in range(len(ecg.names))], axis=1)
+    # An ectopic beat can look normal in one lead. One that is early and stands out in any lead is not.
+    classes = np.where(premature(times) & odd.any(axis=0), 1, classes)
+    dominant = classes == 0
+    return Beats(ecg, lead, times, classes, clean & dominant, normal_intervals(times, dominant), doubts[lead])
+
+
+def _merit(beats: Sorted, faults: Array) -> float:
+    """Agreement in shape counts most; beats that are missed, or of other shapes, count against a lead."""
+    missed = np.mean(np.diff(beats.times_s) > 1.6 * np.median(np.diff(beats.times_s)))
+    return float(
+        (beats.likeness.mean() + 0.1 * (np.mean(beats.classes == 0) - missed)) * np.mean(faults == 0)
+    )
+
+
+def _in_order(times: Array, classes: Array) -> tuple[Array, Array]:
+    """Sorted by time, keeping the dominant one of two marks on one beat."""
+    order = np.argsort(times)
+    times, classes = times[order], classes[order]
+    close = np.diff(times) < _SAME_BEAT_S
+    first_wins = classes[:-1] == 0
+    keep = ~(np.r_[False, close & first_wins] | np.r_[close & ~first_wins, False])
+    return times[keep], classes[keep]
+
+
+def _patch(times: Array, classes: Array, other: Sorted, duration_s: float) -> tuple[Array, Array]:
+    """Take another lead's beats wherever it has dominant ones and these do not."""
+    ours, theirs = times[classes == 0], other.times_s[other.classes == 0]
+    edges = np.r_[-_SAME_BEAT_S, ours, duration_s + _SAME_BEAT_S]
+    if len(ours) == 0 or np.diff(edges).max() < _HOLE_S:
+        return times, classes
+    lag = theirs - ours[np.searchsorted((ours[1:] + ours[:-1]) / 2, theirs)]
+    together = np.abs(lag) < _SAME_BEAT_S
+    moved = other.times_s - (np.median(lag[together]) if together.any() else 0.0)
+    hole = np.clip(np.searchsorted(edges, moved) - 1, 0, len(edges) - 2)
+    inside = np.minimum(moved - edges[hole], edges[hole + 1] - moved) > _SAME_BEAT_S
+    offered = np.bincount(hole[inside & (other.classes == 0)], minlength=len(edges) - 1)
+    better = (np.diff(edges) >= _HOLE_S) & (offered >= 0.4 * np.diff(edges))
+    take = inside & better[hole]
+    keep = (classes == 0) | ~better[np.clip(np.searchsorted(edges, times) - 1, 0, len(edges) - 2)]
+    return _in_order(np.r_[times[keep], moved[take]], np.r_[classes[keep], other.classes[take]])
+
+
+def _compare(ecg: Ecg, lead: int, times: Array, dominant: Array) -> tuple[Array, Array]:
+    """The dominant beats that look like their neighbours in this lead, and those that stand out a little."""
     step = np.clip((times * EDR_FS).astype(int), 0, ecg.faults.shape[1] - 1)
-    clean = np.zeros((len(ecg.names), len(times)), bool)
-    for k, samples in enumerate(ecg.samples):
-        qrs = shapes(samples, ecg.fs, times)
-        clean[k] = (classes == 0) & (ecg.faults[k, step] == 0)
-        clean[k] &= normalise(qrs) @ typical_shape(qrs[classes == 0]) >= SAME_SHAPE - 0.1
-    rr = np.diff(times, prepend=np.nan)
-    typical = median_filter(np.nan_to_num(rr, nan=1.0), 11)
-    good = (classes == 0) & np.roll(classes == 0, 1) & (np.abs(rr / typical - 1) < 0.3)
-    return Beats(ecg, lead, times, classes, clean, np.where(good, rr, np.nan))
+    whole = (times > 0.1) & (times < ecg.duration_s - 0.1)
+    usable = np.flatnonzero(dominant & whole & (ecg.faults[lead, step] == 0))
+    clean, odd = np.zeros((2, len(times)), bool)
+    if len(usable) < MIN_BEATS:
+        return clean, odd
+    qrs = detrend(shapes(ecg.samples[lead], ecg.fs, times[usable]))
+    size = np.maximum(np.linalg.norm(qrs, axis=1), 1e-30)
+    growth = np.abs(np.log(size / median_filter(size, 21, mode="reflect")))
+    parts = blocks(len(usable))
+    on_time = ~premature(times)[usable]
+    templates = np.array([typical_shape(qrs[b[on_time[b]][::3] if on_time[b].any() else b]) for b in parts])
+    for number, block in enumerate(parts):
+        likeness = (qrs[block] @ templates[max(0, number - 1) : number + 2].T).max(axis=1) / size[block]
+        clean[usable[block]] = (likeness >= threshold(likeness) - 0.05) & (growth[block] < np.log(2.2))
+        unlike = 1 - likeness > max(0.03, 10 * np.quantile(1 - likeness, 0.3))
+        odd[usable[block]] = unlike | (growth[block] > max(0.3, 10 * np.quantile(growth[block], 0.3)))
+    return clean, odd

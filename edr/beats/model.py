@@ -15,7 +15,7 @@ from edr.signals import BAND_BPM, Edr, Step, breathing_band, common_waveform, ev
 
 @dataclass(frozen=True, eq=False)
 class Ecg:
-    """Leads at one sampling rate, as recorded (baseline wander included) but with gaps bridged.
+    """Leads at one sampling rate, baseline wander included, with gaps bridged and mains hum removed.
 
     ``samples`` holds one array per lead. ``faults`` (lead × even grid) is 0 where a lead is usable, and
     otherwise an index into `edr.beats.faults.FAULTS`.
@@ -38,9 +38,10 @@ class Beats:
     """Every detected beat.
 
     ``times_s`` is the main QRS peak of ``lead`` (the lead whose beats agree best), aligned to a fraction
-    of a sample. ``classes`` numbers the beat shapes, 0 being the dominant one and -1 none. ``clean``
+    of a sample. ``classes`` numbers the beat shapes, 0 being the dominant one at the time. ``clean``
     (lead × beat) marks the dominant beats that each lead shows undisturbed, and ``rr_s`` is the interval
     before each beat, NaN unless both of its ends are dominant, on time, and no beat is missing between.
+    ``doubt`` says why they may not be heartbeats at all.
     """
 
     ecg: Ecg
@@ -49,6 +50,7 @@ class Beats:
     classes: Array
     clean: Array
     rr_s: Array
+    doubt: str = ""
 
     @property
     def dominant(self) -> Array:

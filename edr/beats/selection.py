@@ -6,13 +6,14 @@ import numpy as np
 
 from edr import dsp
 from edr.beats.faults import FAULTS, find_faults
+from edr.beats.mains import remove_mains
 from edr.beats.model import Ecg
 from edr.errors import ParameterError, UnavailableError
 from edr.recording import Channel, Recording
 from edr.signals import even_grid
 
 MIN_DURATION_S = 8.0
-MIN_FS = 45.0
+MIN_FS = 20.0
 LOW_FS = 100.0
 _DEAD_SHARE = 0.98
 
@@ -42,7 +43,7 @@ def select_ecg(recording: Recording, leads: Sequence[str] | None = None) -> Ecg:
         samples = _on_common_axis(channel, fs, length)
         faults = find_faults(samples, fs, steps)
         if np.mean(faults > 0) < _DEAD_SHARE:
-            live.append((channel.name, dsp.fill_gaps(samples), faults))
+            live.append((channel.name, remove_mains(dsp.fill_gaps(samples), fs), faults))
         else:
             notes.append(f"Lead {channel.name} is not used: {FAULTS[np.bincount(faults).argmax()]}.")
     if not live:

@@ -1,0 +1,115 @@
+"""Sorting the beats of one lead by shape. The dominant shape may drift, as it does through a night."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import percentile_filter
+
+from edr import dsp
+from edr.beats.alignment import QRS_OFFSETS, SAME_SHAPE, align, shapes, typical_shape
+from edr.recording import Array
+
+_BLOCK = 256
+"""Beats that share one template."""
+_SEARCH = 20
+"""Samples of a shape by which the detector's mark may be off."""
+_UNCHANGED = 0.97
+_LONG_RUN = 8
+_FAINT = 0.18
+"""A mark this much less steep than the beats around it is a P wave, a T wave or noise in a pause."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sorted:
+    """Aligned beat times, their classes (0 dominant, 1 the commonest other, -1 none) and shape agreement."""
+
+    times_s: Array
+    classes: Array
+    likeness: Array
+
+
+def blocks(count: int) -> list[Array]:
+    """Indices of the runs of beats that share one template."""
+    return np.array_split(np.arange(count), max(1, round(count / _BLOCK)))
+
+
+def threshold(likeness: Array) -> float:
+    """The least correlation of a dominant beat: lower where noise or breathing makes all beats differ."""
+    return float(np.clip(1 - 6 * (1 - np.quantile(likeness, 0.7)), 0.6, SAME_SHAPE))
+
+
+def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
+    """Align every detected beat to the dominant shape of its block."""
+    wide = shapes(samples, fs, marks_s, _SEARCH)
+    steepness = np.ptp(np.diff(wide[:, _SEARCH:-_SEARCH]), axis=1)
+    steepness /= np.maximum(percentile_filter(steepness, 85, 25, mode="reflect"), 1e-30)
+    keep = steepness >= _FAINT
+    marks_s, wide, steepness = marks_s[keep], wide[keep], steepness[keep]
+    if len(marks_s) < 3:
+        return Sorted(marks_s, np.full(len(marks_s), -1), np.zeros(len(marks_s)))
+    shift, likeness, classes = np.zeros(len(wide)), np.zeros(len(wide)), np.full(len(wide), -1)
+    parts, templates = blocks(len(wide)), list[Array]()
+    for block in parts:
+        template = _dominant_template(samples, fs, marks_s[block], wide[block], templates[-1:])
+        templates.append(template)
+        shift[block], likeness[block] = align(wide[block], template)
+        classes[block[likeness[block] >= threshold(likeness[block])]] = 0
+    # A turn in bed changes the shape in mid-block: such a run of beats belongs with the next block, or the last.
+    starts = [block[0] for block in parts]
+    for start, stop in dsp.runs(classes != 0):
+        if stop - start >= _LONG_RUN:
+            first, last = np.searchsorted(starts, [start, stop - 1], side="right") - 1
+            for neighbour in {max(first - 1, 0), first, last, min(last + 1, len(parts) - 1)}:
+                moved, match = align(wide[start:stop], templates[neighbour])
+                same = (match >= SAME_SHAPE) & (match > likeness[start:stop])
+                index = start + np.flatnonzero(same)
+                shift[index], likeness[index], classes[index] = moved[same], match[same], 0
+    others = np.flatnonzero(classes != 0)
+    shift[others] = 0
+    if len(others) >= 3:
+        match = align(wide[others], typical_shape(wide[others, _SEARCH:-_SEARCH]))[1]
+        classes[others[match >= SAME_SHAPE]] = 1
+        likeness[others] = np.maximum(likeness[others], match)
+    keep = ~(_interposed(marks_s + shift, classes == 0) & ((classes < 0) | (steepness < 0.45)))
+    return Sorted((marks_s + shift)[keep], classes[keep], likeness[keep])
+
+
+def _interposed(times_s: Array, dominant: Array) -> Array:
+    """Marks between two dominant beats that are an ordinary interval apart: T waves and noise, mostly."""
+    regular = times_s[dominant]
+    if len(regular) < 3:
+        return np.zeros(len(times_s), bool)
+    gaps = np.diff(regular)
+    ordinary = np.r_[False, gaps < 1.3 * percentile_filter(gaps, 30, 21, mode="reflect"), False]
+    return ~dominant & ordinary[np.searchsorted(regular, times_s)]
+
+
+def _dominant_template(
+    samples: Array, fs: float, marks_s: Array, wide: Array, previous: list[Array]
+) -> Array:
+    """The block's template, centred on its main peak, or as the one before it was if they are alike."""
+    if previous and np.quantile(align(wide[::7], previous[0])[1], 0.45) >= _UNCHANGED:
+        return previous[0]
+    members, times = _largest_class(marks_s, wide)
+    if np.sum(~members) >= max(3, 0.3 * len(wide)):
+        rest = np.flatnonzero(~members)
+        rivals, rival_times = _largest_class(marks_s[rest], wide[rest])
+        before = np.diff(marks_s, prepend=2 * marks_s[0] - marks_s[1])
+        # In bigeminy the two shapes are equally common; the ectopic one is the one that comes early.
+        if rivals.sum() > 0.6 * members.sum() and np.median(before[rest[rivals]]) > 1.1 * np.median(
+            before[members]
+        ):
+            times = rival_times
+    around = np.median(shapes(samples, fs, times, _SEARCH), axis=0)
+    for template in previous:
+        shift, match = align(around[None], template)
+        if match[0] >= SAME_SHAPE:
+            return typical_shape(shapes(samples, fs, times + shift[0]))
+    qrs = around[_SEARCH:-_SEARCH]
+    return typical_shape(shapes(samples, fs, times + QRS_OFFSETS[np.argmax(np.abs(qrs - np.median(around)))]))
+
+
+def _largest_class(marks_s: Array, wide: Array) -> tuple[Array, Array]:
+    shift, match = align(wide, typical_shape(wide[:, _SEARCH:-_SEARCH]))
+    members = match >= min(SAME_SHAPE, np.quantile(match, 0.7))
+    return members, (marks_s + shift)[members]

@@ -1,0 +1,41 @@
+"""Whether what the detector found can be heartbeats. It finds something in any signal."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from edr.beats.alignment import SAME_SHAPE, SHAPE_FS, detrend, shapes, slide, typical_shape
+from edr.beats.classes import Sorted
+from edr.recording import Array
+
+HEART_RATE_BPM = (28.0, 230.0)
+IMPOSSIBLE_HEART_RATE = "the heart rate is impossible: check the sampling rate, and that this is an ECG"
+NOT_ECG = "this does not look like an ECG: check the channel and the sampling rate"
+
+_LEAST_FS = 45.0
+_BEATS = 64
+_MARGIN = round(0.25 * SHAPE_FS)
+"""No heart beats twice within a quarter of a second."""
+_SHARP = 0.12
+"""Least share of the typical beat that 20 ms of smoothing removes. A pulse wave has about 0.07."""
+_RETURNS = 0.12
+"""Least ratio of a QRS's two steepest slopes. A pulse rises fast and falls slowly."""
+
+
+def doubt(samples: Array, fs: float, beats: Sorted) -> str:
+    """Why these are not the heartbeats of an ECG sampled at ``fs``; "" if they may be."""
+    times = beats.times_s[beats.classes == 0]
+    wide = shapes(samples, fs, times[:: max(1, len(times) // _BEATS)], _MARGIN)
+    beat = np.median(detrend(wide), axis=0)
+    slope = np.diff(beat)[_MARGIN - 5 : -_MARGIN + 5]
+    blunt = np.std(beat - gaussian_filter1d(beat, 0.02 * SHAPE_FS, mode="nearest")) <= _SHARP * np.std(beat)
+    one_sided = min(slope.max(), -slope.min()) < _RETURNS * np.abs(slope).max()
+    if fs < _LEAST_FS or blunt or one_sided or np.median(beats.likeness) < 0.72:
+        return NOT_ECG
+    # The detector skips beats that come too fast for a heart, so look for the QRS between its marks too.
+    correlation, product = slide(wide, typical_shape(wide[:, _MARGIN:-_MARGIN]))
+    away = np.abs(np.arange(-_MARGIN, _MARGIN + 1)) > 0.08 * SHAPE_FS
+    again = ((correlation > SAME_SHAPE) & (product > 0.7 * product[:, [_MARGIN]]))[:, away].any(axis=1)
+    heart_rate = 60 / np.median(np.diff(beats.times_s))
+    if again.mean() > 0.6 or not HEART_RATE_BPM[0] <= heart_rate <= HEART_RATE_BPM[1]:
+        return IMPOSSIBLE_HEART_RATE
+    return ""

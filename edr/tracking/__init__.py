@@ -1,0 +1,16 @@
+"""Following a breathing rhythm: the steps that `fusion` and `tracker` share."""
+
+from edr.tracking.breaths import find_pauses, phase_of, time_breaths
+from edr.tracking.path import Following, follow
+from edr.tracking.spectra import RATES_BPM, decorrelate, level
+
+__all__ = [
+    "RATES_BPM",
+    "Following",
+    "decorrelate",
+    "find_pauses",
+    "follow",
+    "level",
+    "phase_of",
+    "time_breaths",
+]
