@@ -109,6 +109,8 @@ def _name(key: Key) -> str:
     """The part of a path that says what a signal is: "ecg" for signal.ecg.y."""
     telling = [part for part in key if not _FILLER.fullmatch(words(part))]
     known = [part for part in telling if kind_by_name(part) or is_time(part)]
+    if known[1:] and known[-1] == "v":  # the values of resp.v, not lead V
+        return known[-2]
     if known:
         return known[-1] if known[-1] == telling[-1] else f"{known[-1]} {telling[-1]}"
     return key[-1] if key[-1] in telling and not is_identity(key[-1]) else ""

@@ -69,13 +69,13 @@ def parsing(format: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             yield
-    except (EdrError, ImportError):
+    except (EdrError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except MemoryError:
         raise LimitError("There is not enough memory to read this file; export a shorter stretch.") from None
     except PermissionError:
         raise FormatError("The file may not be read; check its permissions.") from None
-    except Exception:
+    except BaseException:  # a panic in a parser written in Rust is no `Exception`
         raise FormatError(f"The {format} file is damaged or cut short; export or copy it again.") from None
 
 

@@ -6,6 +6,7 @@ line for good.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from edr.recording import Array
 
 _PLAUSIBLE_HZ = (10.0, 5000.0)  # a range under 1000 : 1, so that only one unit of time can fit
 _STAMPS_FOR_SLOPE = 200_000
+_NEIGHBOURS = 7  # stamps on each side of a step that judge it
+_LEAST_RISE = 0.25  # in samples
+_MAX_NOISY_JUMPS = 5000
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def fit_grid(stamps: Array) -> Grid:
     if len(rows) < 2:
         raise SamplingRateError(f"The time stamps do not advance; {ASK_FOR_RATE}")
     times = stamps[rows] - stamps[rows[0]]
-    lag = int(np.clip(len(rows) // 8, 1, 500))
+    lag = int(np.clip(len(rows) // 8, 1, 2000))
     step = float(np.median((times[lag:] - times[:-lag]) / (rows[lag:] - rows[:-lag])))
     back = int(np.argmin(np.diff(times)))
     if not step > 0 or times[back] - times[back + 1] > 200 * step:
@@ -85,14 +89,23 @@ def fit_grid(stamps: Array) -> Grid:
             f"The time stamps run backwards at row {rows[back + 1] + 1:,} of the samples; "
             f"split the file there or, if its rows are evenly spaced, {ASK_FOR_RATE}"
         )
-    step, lost = _exact_steps(rows, times) or _noisy_steps(rows, times, step)
+    if np.median(np.diff(times) / np.diff(rows)) < 0.2 * step:  # bursts: only the first stamp of each tells
+        first = np.diff(times, prepend=-np.inf) > 2 * step
+        rows, times = rows[first], times[first]
+    elif len(stamps) > 1.2 * len(rows):
+        # After a gap, a coarse stamp covers only part of its rows, so the next one dates them.
+        wide = np.diff(times) > 1.5 * np.median(np.diff(times))
+        partial = np.flatnonzero(wide[:-1] & ~wide[1:]) + 1
+        times[partial] = times[partial + 1] - step * np.diff(rows)[partial]
+    lost = _exact_losses(rows, times)
+    lost = _without_rounding(rows, times, _noisy_losses(rows, times, step) if lost is None else lost)
+    step = _fit_lines(rows, times, lost)[0]
     limits.SAMPLES.check(len(stamps) + lost.sum(), "With the jumps in its time stamps, the recording spans")
     places = rows + np.concatenate([[0], np.cumsum(lost)])
     error = times - step * places
     scatter = float(np.ptp(np.quantile(error, [0.005, 0.995])) / step)
-    if scatter > max(3, min(250, 0.05 * len(stamps)), 1.5 * np.median(np.diff(rows))) or (
-        np.mean(lost > 0) > 0.3 and len(lost) > 10
-    ):
+    tolerated = max(3, min(250, 0.05 * len(stamps)), 1.5 * np.median(np.diff(rows)))
+    if not scatter <= tolerated or (np.mean(lost > 0) > 0.3 and len(lost) > 10):
         raise SamplingRateError(
             "The time stamps are not evenly spaced; resample the signal to one rate or, "
             f"if it is only the stamps that are uneven, {ASK_FOR_RATE}"
@@ -101,55 +114,60 @@ def fit_grid(stamps: Array) -> Grid:
     return Grid(step, rows[jumps + 1], lost[jumps].astype(np.int64), min(1e-3, scatter / places[-1]))
 
 
-def _exact_steps(rows: Array, times: Array) -> tuple[float, Array] | None:
-    """The step and the samples lost after each stamp, if every step is a whole number of the usual one."""
-    steps, counts = np.diff(times), np.diff(rows)
-    ratio = steps / np.median(steps / counts)
-    whole = np.round(ratio)
-    lost = whole - counts
-    if not (np.abs(ratio - whole).max() < 0.1 and lost.min() >= 0):
-        return None
-    line = rows[0] + times / times[-1] * (rows[-1] - rows[0])
-    if np.count_nonzero(lost) > 10 and np.ptp(rows - line) < 1.5:  # 800 Hz in whole ms steps 1, 1, 1, 2
-        return _slope(rows, times, np.zeros(len(lost))), np.zeros(len(lost))
-    return float(times[-1] / whole.sum()), lost
+def _exact_losses(rows: Array, times: Array) -> Array | None:
+    """The samples lost after each stamp, if every step is a whole number of the usual one."""
+    steps = np.diff(times)
+    ratio = steps / np.median(steps / np.diff(rows))
+    lost = np.round(ratio) - np.diff(rows)
+    return lost if np.abs(ratio - np.round(ratio)).max() < 0.1 and lost.min() >= 0 else None
 
 
-def _noisy_steps(rows: Array, times: Array, step: float) -> tuple[float, Array]:
-    from scipy.ndimage import minimum_filter1d
+def _noisy_losses(rows: Array, times: Array, step: float) -> Array:
+    """Samples are lost where the next few stamps are all later, against the line, than the last few."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    width = int(np.clip(400 // np.median(np.diff(rows)), 5, max(5, len(rows) // 4))) | 1
-    steps, counts = np.diff(times), np.diff(rows)
-    # Many small losses would bias the first slope. Steps far above the rest cannot be rounding or jitter.
-    usual = np.quantile(steps / counts, [0.02, 0.5])
-    if usual[0] > 0.4 * usual[1]:
-        step = _slope(rows, times, steps - counts * usual[1] > 0.5 * usual[1] + (usual[1] - usual[0]))
-    lost = np.zeros(len(steps))
-    for _ in range(2):
+    lost = np.zeros(len(rows) - 1)
+    for _ in range(3):  # losses bias the step, and the step hides small losses
         lateness = times / step - rows
-        # A stamp is late but never early, so the least lateness from here on follows the true clock.
-        floor = minimum_filter1d(lateness, width, origin=-(width // 2), mode="nearest")
-        rise = np.diff(floor)
-        scatter = float(np.quantile(lateness - floor, 0.9))
-        falls = -rise[rise < -0.05]
-        threshold = np.full(
-            len(rise), max(0.6, 4 * np.quantile(falls, 0.9) if len(falls) > 3 else 0, 0.2 * scatter)
+        (low_before, low_after), (high_before, high_after) = (
+            (
+                extreme(lateness, _NEIGHBOURS, origin=_NEIGHBOURS // 2, mode="nearest")[:-1],
+                extreme(lateness, _NEIGHBOURS, origin=-(_NEIGHBOURS // 2), mode="nearest")[1:],
+            )
+            for extreme in (minimum_filter1d, maximum_filter1d)
         )
-        threshold[-width:] += (
-            2 * scatter if scatter > 1 else scatter / 2
-        )  # too few stamps are left for a floor
-        lost = np.where(rise > threshold, np.round(rise), 0)
-        step = _slope(rows, times, lost)
-    return step, lost
+        scatter = float(np.median(high_before - low_before))
+        falls = low_before - high_after  # no loss causes these, so they show what jitter can do
+        falls = falls[falls > _LEAST_RISE]
+        jitter = max(2 * np.quantile(falls, 0.99) if len(falls) > 3 else 0, scatter if scatter > 1 else 0)
+        jumps = np.flatnonzero(low_after - high_before > max(_LEAST_RISE, jitter))
+        lost[:] = 0
+        lost[jumps] = np.round(lateness[jumps + 1] - lateness[jumps])
+        if (jitter or scatter > 0.4) and len(jumps) < _MAX_NOISY_JUMPS:
+            pieces = np.split(lateness, jumps + 1)
+            lost[jumps] = [round(np.median(b[:200]) - np.median(a[-200:])) for a, b in pairwise(pieces)]
+        lost = lost.clip(0)
+        step = _fit_lines(rows, times, lost)[0]
+    return lost
 
 
-def _slope(rows: Array, times: Array, breaks: Array) -> float:
-    """Least-squares time per row, with a line of its own height between each two ``breaks``."""
+def _without_rounding(rows: Array, times: Array, lost: Array) -> Array:
+    """800 Hz in whole ms steps 1, 1, 1, 2: single "losses" at an even pace are rounding."""
+    larger = np.where(lost > 1, lost, 0)
+    if np.count_nonzero(lost == 1) > 10 and _fit_lines(rows, times, larger)[1] < 1.2:
+        step = _fit_lines(rows, times, larger)[0]
+        return np.where(larger > 0, np.round(np.diff(times) / step - np.diff(rows)), 0)
+    return lost
+
+
+def _fit_lines(rows: Array, times: Array, lost: Array) -> tuple[float, float]:
+    """Least-squares time per row, with a line of its own between each two gaps; and the misfit in rows."""
     every = max(1, len(rows) // _STAMPS_FOR_SLOPE)
-    piece = np.concatenate([[0], np.cumsum(breaks > 0)])[::every]
+    piece = np.concatenate([[0], np.cumsum(lost > 0)])[::every]
     size = np.maximum(1, np.bincount(piece))
     x, y = (v[::every] - (np.bincount(piece, v[::every]) / size)[piece] for v in (rows, times))
-    return float(x @ y / (x @ x))
+    step = float(x @ y / (x @ x))
+    return step, float(np.ptp(y / step - x))
 
 
 def fit_counter(counts: Array) -> Grid | None:

@@ -119,6 +119,8 @@ def _numbers(column: "pd.Series", dialect: Dialect) -> Array:
     if column.dtype.kind in "iuf":
         return np.asarray(column, float)
     text = column.astype(str).str.replace(r"(?<=\d) (?=\d{3})|^\s+|\s+$", "", regex=True)
+    for pattern, replacement in cells.ORNAMENTS:
+        text = text.str.replace(pattern, replacement, regex=True)
     if dialect.thousands:
         text = text.str.replace(dialect.thousands, "", regex=False)
     return np.asarray(pd.to_numeric(text.str.replace(",", ".", regex=False), errors="coerce"), float)

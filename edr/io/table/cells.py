@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,6 +21,14 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for ma
 _PLAIN = {"−": "-", "–": "-", "\xa0": "", "\u202f": "", "\u2009": "", "’": "", "'": "", '="': '"', "\0": ""}
 
 
+# Pattern and replacement that take a unit, or an accountant's minus, off a number.
+ORNAMENTS = (
+    (r"^([-+]?[\d.,]+) ?(?:m?s|mV)$", r"\1"),
+    (r"^\(([\d.,]+)\)$", r"-\1"),
+    (r"^([\d.,]+)-$", r"-\1"),
+)
+
+
 @dataclass(frozen=True)
 class Dialect:
     separator: str
@@ -32,7 +41,14 @@ def plain(text: str) -> str:
     for fancy, simple in _PLAIN.items():
         if fancy in text:
             text = text.replace(fancy, simple)
-    return text
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)  # full-width digits
+
+
+def bare(cell: str) -> str:
+    """A number without its `ORNAMENTS`."""
+    for pattern, replacement in ORNAMENTS if cell[-1:] in "sV)-" else ():
+        cell = re.sub(pattern, replacement, cell)
+    return cell
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -54,7 +70,7 @@ def classify(cell: str) -> Cell:
         return "empty"
     if len(cell) > 60:
         return "text"
-    if _NUMBER.fullmatch(cell):
+    if _NUMBER.fullmatch(bare(cell)):
         return "number"
     if cell.lower() in MISSING:
         return "missing"
@@ -106,6 +122,12 @@ def _counts_up(numbers: Sequence[str]) -> bool:
     return sum(int(b) > int(a) for a, b in pairwise(numbers)) >= 0.9 * (len(numbers) - 1)
 
 
+def mark_is_unclear(columns: Sequence[Sequence[str]]) -> bool:
+    """Whether every number with a mark is like 1,002 or 1.002, which may or may not be a thousand."""
+    marked = [cell for column in columns for cell in column if "." in cell or "," in cell]
+    return bool(marked) and all(any(form.fullmatch(cell) for form in _GROUPED.values()) for cell in marked)
+
+
 def find_dialect(separator: str, columns: Sequence[Sequence[str]]) -> Dialect:
     """The decimal mark and the thousands separator, from the numbers in each column."""
     decimal: set[str] = set()
@@ -131,9 +153,8 @@ def find_dialect(separator: str, columns: Sequence[Sequence[str]]) -> Dialect:
 
 def _groups_thousands(column: Sequence[str], marked: Sequence[str], mark: str) -> bool:
     """Among 998 and 999, "1,002" is a thousand and two. Among 1 and 2, or its own like, it is a fraction."""
-    whole = [abs(int(cell)) for cell in column if re.fullmatch(r"[-+]?\d{1,3}", cell)]
-    return any(cell.count(mark) > 1 for cell in marked) or (
-        len(whole) > 2
-        and max(whole) >= 100
-        and min(abs(float(cell.replace(mark, ".").replace(" ", ""))) for cell in marked) < 0.1 * max(whole)
-    )
+    if any(cell.count(mark) > 1 for cell in marked):
+        return True
+    whole = max((abs(int(cell)) for cell in column if re.fullmatch(r"[-+]?\d{1,3}", cell)), default=0)
+    fractions = [abs(float(cell.replace(mark, "."))) for cell in marked if _GROUPED[mark].fullmatch(cell)]
+    return whole >= 100 and min(fractions, default=whole) < 0.1 * whole

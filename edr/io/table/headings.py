@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from edr.io.roles import kind_by_name, words
 from edr.io.table.cells import SPACES, classify, split
+from edr.leads.names import standard_name
 
 _SECONDS = {
     1.0: "s sec secs second seconds sek sekunden secondes segundos secondi",
@@ -99,6 +100,13 @@ def is_heading(cells: Sequence[str]) -> bool:
     )
 
 
+def names_columns(cells: Sequence[str]) -> bool:
+    """Whether a row names a time, an ECG or a respiration, or gives units."""
+    return any(
+        is_time(c) or (c != "-" and _is_unit(c)) or kind_by_name(c) in ("ecg", "respiration") for c in cells
+    )
+
+
 def name_and_unit(cell: str) -> tuple[str, str]:
     """``ECG [mV]`` as ("ECG", "mV"); brackets that hold no unit stay in the name."""
     match = re.fullmatch(r"(.*?\S)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_/ ]([mμµu]V))", cell[:200])
@@ -132,15 +140,23 @@ def find_names(rows: Sequence[list[str]], width: int) -> tuple[list[str], list[s
         # Wholly unknown names count only straight above three or more columns, one for each.
         in_place = distance <= bool(units) and len(cells) == width > 2 and not any(map(is_identity, filled))
         if (score or in_place) and score > best_score and not _is_remark(filled, width, score):
-            best, best_score = cells, score
+            best, best_score = [_without_title(cells[0])] if len(cells) == 1 else cells, score
     if not best and any(is_time(unit) for unit in units):
         best = [unit if is_time(unit) else "" for unit in units]
     return best, units
 
 
+def _without_title(cell: str) -> str:
+    """A lone heading may be a title, "ECG Ann Smith", of which only the role is kept."""
+    name = name_and_unit(cell)[0]
+    if " " not in name or standard_name(name) or all(map(_is_known, name.split())):
+        return cell
+    return {"ecg": "ECG", "respiration": "Respiration"}.get(kind_by_name(name) or "", "")
+
+
 def _is_remark(cells: Sequence[str], width: int, known: int) -> bool:
     """Whether a row is a title, or a key with its value."""
-    if cells[0].endswith((":", "=")):
+    if cells[0].endswith((":", "=")) or (len(cells) <= 2 and stated_rate(",".join(cells))):
         return True
     if len(cells) == 1:
         return (

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from edr import limits
@@ -17,6 +17,8 @@ from edr.io.text import decode
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 19, 1200
 _SPOTS, _SPOT_BYTES, _SPOT_LINES = 6, 1 << 14, 40
+_SEARCH_BYTES = 1 << 21
+_SPOILT = r"^#[A-Z]|\d[.,]\d+$"  # an Excel error, or a number with something before it
 _RUN = 8  # this many rows of samples in a row end the head
 
 
@@ -46,7 +48,10 @@ def find_layout(content: bytes, device: Device) -> Layout:
     known_head = search(device.head_end, text := "\n".join(lines))
     first = text.count("\n", 0, known_head.end()) if known_head else 0
     body = [without_remarks(plain(line), device) for line in lines]
-    sample = _rows_of_samples(body[first:], [without_remarks(line, device) for line in _spots(content)])
+    sample = _rows_of_samples(
+        body[first:],
+        [without_remarks(line, device) for line in _spots(content, sum(map(len, raw)) + len(raw))],
+    )
     separator = cells.find_separator(sample)
     if separator == ",":
         above = _last_heading(body)
@@ -60,18 +65,18 @@ def find_layout(content: bytes, device: Device) -> Layout:
     holds = [_mostly(column) for column in by_column]
     if "number" not in holds:
         raise _no_numbers(lines)
-    numbers = [
-        [c for c in column if classify(c) == "number"]
-        for column, h in zip(by_column, holds, strict=True)
-        if h == "number"
-    ]
     _refuse_long_form(by_column, holds)
     width = Counter(map(len, rows)).most_common(1)[0][0]
     start = _first_row(body, first, separator, holds, width)
+    offset = sum(len(line) + 1 for line in raw[:start])
+    numbers = _numbers_by_column([*body[start : start + _SPOT_LINES], *sample], separator, holds)
+    if cells.mark_is_unclear(numbers):  # look further for a number that settles it
+        more = plain(decode(content[offset : offset + _SEARCH_BYTES])).split("\n")[:-1]
+        numbers = _numbers_by_column([*more, *sample], separator, holds)
     head = "\n".join(lines[:start])
     hints = device.describe(head)
-    columns = _columns(lines[:start], separator, holds, width, hints, device)
-    offset = sum(len(line) + 1 for line in raw[:start])
+    last_number = max((i for i, column in enumerate(numbers) if column), default=0)
+    columns = _columns(lines[:start], separator, holds, width, _aligned(hints, last_number, device), device)
     fs = hints.fs or headings.stated_rate(head)
     return Layout(cells.find_dialect(separator, numbers), columns, offset, start + 1, fs, hints.start_s)
 
@@ -80,13 +85,25 @@ def without_remarks(text: str, device: Device) -> str:
     return re.sub(device.remark, "", text) if device.remark else text
 
 
-def _spots(content: bytes) -> list[str]:
-    """A few lines from each of several places, since a file may start flat or with a gap."""
-    starts = (
-        [len(content) * i // (_SPOTS + 1) for i in range(1, _SPOTS + 1)]
-        if content.count(b"\n", 0, _HEAD_BYTES) >= _HEAD_LINES or len(content) > _HEAD_BYTES
-        else []
-    )
+def _numbers_by_column(lines: Sequence[str], separator: str, holds: Sequence[Cell]) -> list[list[str]]:
+    columns = zip_longest(*(split(line, separator) for line in lines), fillvalue="")
+    return [
+        [cells.bare(cell) for cell in column if classify(cell) == "number"] if held == "number" else []
+        for column, held in zip(columns, holds, strict=False)
+    ]
+
+
+def _aligned(hints: Hints, last_number: int, device: Device) -> Hints:
+    """A device's names, which end at the last column of numbers, with the columns before them added."""
+    before = max(0, last_number + 1 - len(hints.names)) if hints.names else 0
+    lead_in = ("" if device.one_column else "time",) * before
+    return replace(hints, names=lead_in + hints.names, units=("",) * before + hints.units)
+
+
+def _spots(content: bytes, head_bytes: int) -> list[str]:
+    """A few lines from each of several places after the head, since a file may start flat or with a gap."""
+    rest = len(content) - head_bytes
+    starts = [head_bytes + rest * i // _SPOTS for i in range(_SPOTS)] if rest > 0 else []
     pieces = (content[start : start + _SPOT_BYTES].split(b"\n")[1:-1][:_SPOT_LINES] for start in starts)
     return [plain(decode(line + b" "))[:-1] for piece in pieces for line in piece]
 
@@ -124,6 +141,10 @@ def _last_heading(lines: Sequence[str]) -> str:
     return above.partition(",")[0] if re.search(r",\W*\d", above) else above
 
 
+def _is_number(cell: str) -> bool:
+    return classify(cell) == "number"
+
+
 def _mostly(column: Sequence[str]) -> Cell:
     counts = Counter(map(classify, column))
     kinds: tuple[Cell, ...] = ("number", "stamp", "text")
@@ -144,11 +165,9 @@ def _first_row(lines: Sequence[str], first: int, separator: str, holds: Sequence
     """The index of the first row of samples."""
     used = [i for i, held in enumerate(holds) if held != "text"]
 
-    def fits(row: Sequence[str]) -> list[bool]:
-        return [classify(row[i]) in (holds[i], "empty", "missing") for i in used if i < len(row)]
-
     def is_samples(row: Sequence[str]) -> bool:
-        return any(row[i] for i in used if i < len(row)) and all(fits(row))
+        found = [(classify(row[i]), holds[i]) for i in used if i < len(row) and row[i]]
+        return bool(found) and all(kind in (held, "missing") for kind, held in found)
 
     rows: list[tuple[int, list[str]]] = []
     run = 0
@@ -161,14 +180,23 @@ def _first_row(lines: Sequence[str], first: int, separator: str, holds: Sequence
             if run == _RUN:
                 break
     if not any(is_samples(row) for _, row in rows):
+        if len(lines) == _HEAD_LINES:  # a long gap at the start
+            return rows[-1][0] + 1 if rows else first
         raise FormatError(NO_SAMPLES)
     at = len(rows) - run if run else next(i for i, (_, row) in enumerate(rows) if is_samples(row))
     # Rows with a spoilt cell, or a remark, among the first few do not belong to the head.
-    while at and not headings.is_heading(row := rows[at - 1][1]):
-        after_samples = at > 1 and is_samples(rows[at - 2][1]) and len(rows[at - 2][1]) >= width
-        if not (after_samples or (len(row) >= width and fits(row)[0] and row[used[0]])):
+    while at:
+        row, above = rows[at - 1][1], rows[at - 2][1] if at > 1 else []
+        if is_samples(above) and len(above) >= width:
+            if headings.names_columns(row) and not row[0].startswith("#"):
+                break
+        elif headings.is_heading(row) or len(row) < width:
+            break
+        elif not (any(map(_is_number, row)) or (headings.is_heading(above) and re.search(_SPOILT, row[0]))):
             break
         at -= 1
+    if at and at + 1 < len(rows) and {*rows[at][1]} <= {"", "-"} and "-" not in rows[at + 1][1]:
+        at += 1  # a row of units, with none to give
     labels = [cell for cell in rows[at][1] if cell]
     by_position = len(rows[at][1]) > 1 and labels == [str(i) for i in range(len(labels))]
     if (
@@ -180,7 +208,8 @@ def _first_row(lines: Sequence[str], first: int, separator: str, holds: Sequence
         return rows[0][0] + 1  # the column numbers that pandas writes for want of names
     # Empty rows straight after the head are spacing if they are few, else a gap at the start.
     after_head = rows[at - 1][0] + 1 if at else first
-    return after_head if rows[at][0] - after_head > 3 else rows[at][0]
+    empty = lines[after_head : rows[at][0]]
+    return after_head if len(empty) > 3 or empty == ['""'] * len(empty) else rows[at][0]
 
 
 def _columns(
@@ -189,18 +218,19 @@ def _columns(
     rows = [headings.heading_cells(line, separator, width) for line in head[-40:]]
     names, units = headings.find_names([row for row in rows if any(row)], width)
     if hints.names:
-        count = max(len(holds), len(hints.names))
-        while count > len(hints.names) and holds[count - 1] == "text":
-            count -= 1
-        lead_in = count - len(hints.names)  # the time, which the head does not name
-        time_unit = next((row[0] for row in rows[::-1] if row and row[0].lower() in headings.SECONDS_IN), "")
-        names, units = ["time"] * lead_in + [*hints.names], [time_unit] * lead_in + [*hints.units]
+        names, units = list(hints.names), list(hints.units)
+        if names[0] == "time" and rows:  # AcqKnowledge heads the time column with its unit
+            units[0] = next((row[0] for row in rows[::-1] if row and row[0] in headings.SECONDS_IN), "")
     elif names and len(names) < width and holds[width - 1] != "text":
         names, units = _fit_short_heading(names, units, separator, holds, width)
     columns = []
     for cell, unit, held in zip_longest(names, units[: max(len(names), len(holds))], holds):
         name, own_unit = headings.name_and_unit(cell or "")
         name = re.sub(device.name_noise, "", name, flags=re.I) if device.name_noise else name
+        if held == "text" and kind_by_name(name) == "ecg" and "number" not in holds[len(columns) :]:
+            raise FormatError(
+                "The ECG column holds words or lists, not numbers; save one number in each cell."
+            )
         columns.append(Column(name, own_unit or unit or "", held or "number"))
     limits.CHANNELS.check(len(columns) - 3, "The table has")
     return tuple(columns)

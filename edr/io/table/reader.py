@@ -85,16 +85,9 @@ def _read_block(content: bytes, device: Device, fs_given: bool) -> tuple[Recordi
         name = columns[i].name
         if re.fullmatch(r"fs|sampl\w* (?:rate|freq\w*)(?: hz)?", words(name)):
             rates = values.pop(i)
-            layout = replace(
-                layout,
-                fs=layout.fs
-                or (float(rates[0]) if rates[0] == np.nanmax(rates) == np.nanmin(rates) else None),
-            )
-        elif (
-            search(device.ignored, name)
-            or (is_identity(name) and kind_by_name(name) != "ecg")
-            or (kind_by_name(name) != "ecg" and np.isnan(values[i]).all())
-        ):
+            if np.nanmin(rates) == np.nanmax(rates) > 0:
+                layout = replace(layout, fs=layout.fs or float(np.nanmax(rates)))
+        elif not _is_signal(name, values[i], device):
             del values[i]
     refuse_beat_lists([(columns[i].name, columns[i].unit, samples) for i, samples in values.items()])
     if not values:
@@ -111,6 +104,13 @@ def _read_block(content: bytes, device: Device, fs_given: bool) -> tuple[Recordi
         samples, every = _without_filler(samples) if timing.fs else (samples, 1)
         channels.append(Channel(columns[i].name, samples, (timing.fs or UNKNOWN) / every, columns[i].unit))
     return Recording("", tuple(channels), device.format, timing.source, (*notes, *timing.notes)), layout
+
+
+def _is_signal(name: str, values: Array, device: Device) -> bool:
+    """An empty ECG column is kept, as a dead lead. A column of patient numbers or ages is not."""
+    if search(device.ignored, name):
+        return False
+    return kind_by_name(name) == "ecg" or not (is_identity(name) or np.isnan(values).all())
 
 
 def _rows_that_count(body: Body, layout: Layout) -> tuple[dict[int, Array], list[str]]:

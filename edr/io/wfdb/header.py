@@ -71,7 +71,7 @@ def parse_header(file: Bytes) -> Header:
     record = _RECORD.fullmatch(lines[0]) if lines else None
     if not record:
         raise FormatError("The WFDB header does not start with a record line; copy the .hea file again.")
-    limits.check_size(int(record["signals"]), int(record["signals"]) * int(record["frames"] or 0))
+    limits.check_size(int(record["signals"]), 0)
     fs, frames = float(record["fs"] or UNKNOWN), int(record["frames"] or 0)
     count, pattern = int(record["segments"] or record["signals"]), _SEGMENT if record["segments"] else _SIGNAL
     matches = [match for line in lines[1 : count + 1] if (match := pattern.fullmatch(line))]

@@ -36,6 +36,8 @@ def read_wfdb(
 ) -> Recording:
     """The record whose header is ``file``, or a stretch of it; ``stem`` finds its ``.breath`` file."""
     header = parse_header(file)
+    if end_s == math.inf:
+        limits.check_size(len(header.signals), header.frames * sum(s.per_frame for s in header.signals))
     notes: list[str] = []
     frames = sum(length for _, length in header.segments) or _frames_present(header, find, notes)
     start = round(start_s * header.fs) if start_s else 0

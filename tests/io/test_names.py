@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from edr.io import read
+from edr.io.roles import kind_by_name
+from edr.leads.names import standard_name
+from tests.io.samples import ECG, RESP, lines, saved
+
+NAMES = {
+    "ecg": "MLII|ECG1|EKG|CM5|V|MCL1|vx|ECG LL-RA|i|AVR|V4R|Lead II|ECG lead V|ecgRaw|EKG - ERS100C|ECG100C|ML5|CC5"
+    "|D3|mod.V1|Ableitung I|ECG chest belt|ECG_Clean|Electrocardiogram|EEG EKG1|ECG2-ECG1|MDC_ECG_LEAD_aVF|lead_1",
+    "respiration": "resp|RSP|CO2|Thorax|THOR RES|Abdomen|Airflow|Resp. Imp.|Nasal Pressure|ECG_RESP|Chest|Atmung"
+    "|Resp oro-nasal|RSP100C|Breathing|Flow Patient|RIP",
+    "other": "EEG Fpz-Cz|C3-A2|PPG|Pleth|ABP|HR|resp rate|RespRate|ECG_Rate|Heart Rate|etCO2|SpO2|EMG chin|RR"
+    "|ECG_R_Peaks|ECG status|Blood flow|Accel X|EOG(L)|ECG lead off|Chest temp|Pulse",
+    None: "value|Channel 1|A2|EXG Channel 0",
+}
+
+
+@pytest.mark.parametrize("kind", NAMES)
+def test_roles_by_name(kind):
+    assert {name: kind_by_name(name) for name in NAMES[kind].split("|") if kind_by_name(name) != kind} == {}
+
+
+def test_a_rate_is_no_respiration_signal_whatever_its_name():
+    assert kind_by_name("RESP", "pm") == kind_by_name("Resp", "breaths/min") == "other"
+
+
+def test_standard_names():
+    expected = {
+        "ii": "II", "MLII": "II", "ECG LL-RA": "II", "Lead I (Einthoven)": "I", "AVR": "aVR", "vx": "X",
+        "ECG lead V5": "V5", "MDC_ECG_LEAD_aVF": "aVF", "ECG (III)": "III", "Dérivation II": "II",
+        "V": None, "ECG1": None, "ECG": None, "RESP": None, "V7": None, "ECG lead V": None,
+    }  # fmt: skip
+    assert {name: standard_name(name) for name in expected} == expected
+
+
+def test_unnamed_signals_are_told_by_shape_with_a_note():
+    t = np.arange(len(ECG)) / 250
+    pulse = np.exp(-0.5 * ((t % 0.83 - 0.3) / 0.08) ** 2)
+    noise = np.random.default_rng(1).normal(size=len(t))
+    recording = read(saved(np.save, np.array([RESP, pulse, -ECG * 1e-3, noise])), fs=250)
+    assert [c.name for c in recording.ecg] == ["Signal 3"]
+    assert "by shape: Signal 3" in recording.notes[0]
+
+
+def test_a_recording_without_an_ecg_opens_so_that_one_can_be_chosen():
+    recording = read(lines(["x,y,PPG"], (f"{a},{-a},{a}" for a in RESP)), fs=250)
+    assert (len(recording.channels), recording.ecg) == (3, ())
+    assert "choose" in recording.notes[0]
+
+
+def test_channel_names_are_unique_and_printable():
+    recording = read(lines(["ECG,ecg,ECG\x7f,"], (f"{x},{x},{x}" for x in ECG)), fs=250)
+    assert [c.name for c in recording.channels] == ["ECG", "ecg (2)", "ECG (3)"]
