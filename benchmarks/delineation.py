@@ -1,0 +1,106 @@
+"""The wavelet delineator against the QT database, and inverse Dower against recorded Frank leads.
+
+`python -m benchmarks.delineation` writes both tables in docs/methods.md.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from benchmarks.methods import write_between_markers
+from edr.beats import Beats
+from edr.beats.delineation import delineate
+from edr.dsp import bandpass
+from edr.io import read
+from edr.leads.dower import EIGHT_LEADS, INVERSE_DOWER
+from edr.leads.names import standard_name
+from edr.pipeline import detect_beats
+from edr.recording import Array
+
+POINTS = {"qrs-onset": "QRS onset", "qrs-end": "QRS end", "t-peak": "T peak", "t-end": "T end"}
+SAME_BEAT_S = 0.15
+
+
+def annotated(header: Path) -> dict[str, Array]:
+    """The cardiologist's marks in seconds, one per annotated beat and NaN where a point is not marked."""
+    notes = wfdb.rdann(str(header.with_suffix("")), "q1c")
+    times, symbols = notes.sample / wfdb.rdheader(str(header.with_suffix(""))).fs, ["", *notes.symbol, ""]
+    rows: list[list[float]] = []
+    for k, time in enumerate(times):
+        before, symbol, after = symbols[k : k + 3]
+        end = times[k + 1] if after == ")" else np.nan
+        if symbol == "t" and rows:
+            rows[-1][3:] = time, end
+        elif symbol not in "()ptu":
+            rows.append([time, times[k - 1] if before == "(" else np.nan, end, np.nan, np.nan])
+    return dict(zip(["beat", *POINTS], np.array(rows).T, strict=True))
+
+
+def errors_ms(beats: Beats, marks: dict[str, Array], leads: list[int]) -> dict[str, Array]:
+    """Found minus annotated for every marked point; NaN where the beat or the point was not found."""
+    nearest = np.abs(beats.times_s - marks["beat"][:, None]).argmin(axis=1)
+    detected = np.abs(beats.times_s[nearest] - marks["beat"]) <= SAME_BEAT_S
+    found = delineate(beats, leads)
+    return {
+        point: np.where(detected, 1000 * (found[point].times_s[nearest] - marks[point]), np.nan)[
+            np.isfinite(marks[point])
+        ]
+        for point in POINTS
+    }
+
+
+def qt_errors(folder: Path) -> dict[str, dict[str, list[Array]]]:
+    """The errors by choice of leads, then by point, one array a record."""
+    errors: dict[str, dict[str, list[Array]]] = {}
+    for header in sorted(folder.glob("*.hea")):
+        beats, marks = detect_beats(read(header)), annotated(header)
+        for label, leads in {"both": [0, 1], "first": [0], "second": [1]}.items():
+            for point, error in errors_ms(beats, marks, leads).items():
+                errors.setdefault(label, {}).setdefault(point, []).append(error)
+    return errors
+
+
+def qt_table(folder: Path) -> str:
+    lines = [
+        "| Point | Leads | Marks | Delineated | Mean (ms) | SD (ms) | Mean SD within a record (ms) |",
+        "|---|---|--:|--:|--:|--:|--:|",
+    ]
+    errors = qt_errors(folder)
+    for point, name in reversed(POINTS.items()):
+        for label, by_point in errors.items():
+            every = np.concatenate(by_point[point])
+            within = np.mean([np.nanstd(e) for e in by_point[point] if np.isfinite(e).sum() > 1])
+            lines.append(
+                f"| {name} | {label} | {len(every)} | {np.isfinite(every).mean():.1%} | {np.nanmean(every):+.1f} "
+                f"| {np.nanstd(every):.1f} | {within:.1f} |"
+            )
+    return "\n".join(lines)
+
+
+def frank_correlations(header: Path) -> Array:
+    """Pearson's r between each recorded Frank lead and its inverse-Dower estimate, from 0.5 to 100 Hz."""
+    leads = {standard_name(c.name): bandpass(c.samples, c.fs, 0.5, 100) for c in read(header).ecg}
+    derived = INVERSE_DOWER @ np.array([leads[name] for name in EIGHT_LEADS])
+    return np.array([np.corrcoef(leads[name], x)[0, 1] for name, x in zip("XYZ", derived, strict=True)])
+
+
+def dower_table(folder: Path) -> str:
+    lines = ["| Record | X | Y | Z |", "|---|--:|--:|--:|"]
+    for header in sorted(folder.glob("*.hea")):
+        lines.append(
+            f"| {header.stem} | " + " | ".join(f"{r:.2f}" for r in frank_correlations(header)) + " |"
+        )
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    data = parser.parse_args().data
+    for name, table in {"delineation": qt_table(data / "qtdb"), "dower": dower_table(data / "ptb")}.items():
+        print(table, end="\n\n")
+        write_between_markers(name, table)
