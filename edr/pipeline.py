@@ -47,8 +47,12 @@ class Analysis:
 
     @property
     def breaths_s(self) -> Array:
-        """The time of each breath in the fused waveform, where breathing is clear."""
-        return self.evidence.breaths_s
+        """The time of each breath in the fused waveform, within the reliable windows."""
+        breaths, w = self.evidence.track.breaths_s, self.windows
+        if breaths is None or not w.reliable.any():
+            return np.empty(0)
+        latest = np.searchsorted(w.start_s[w.reliable], breaths, side="right") - 1
+        return breaths[(latest >= 0) & (breaths < w.end_s[w.reliable][latest])]
 
     @property
     def columns(self) -> dict[str, Sequence[object] | Array]:

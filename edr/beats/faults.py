@@ -13,6 +13,7 @@ _FLAT_S = 2.0
 """Longer than any pause between the waves of a beating heart."""
 _CLIPPED_S = 0.1
 """Longer than the tip of a tall R wave, which may touch the rail without harm to the other waves."""
+_BLOCK_S = 4.0
 
 
 def find_faults(samples: Array, fs: float, length: int) -> Array:
@@ -33,6 +34,23 @@ def find_faults(samples: Array, fs: float, length: int) -> Array:
         for rail in (low, high):
             if abs(rail - middle) > 0.05 * (high - low):
                 mark(dsp.runs(samples == rail), CLIPPED, _CLIPPED_S)
+        mark(_lowered_rails(samples, fs), CLIPPED, 0)
         mark(dsp.runs(samples[1:] == samples[:-1]), FLAT, _FLAT_S)
     mark(dsp.runs(missing), MISSING, 0)
     return faults
+
+
+def _lowered_rails(samples: Array, fs: float) -> Array:
+    """Stretches whose tallest waves are cut off level, well below their height elsewhere."""
+    size = round(_BLOCK_S * fs)
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    blocks_known = np.isfinite(blocks.sum(axis=1))
+    if blocks_known.sum() < 3:
+        return np.empty((0, 2), int)
+    middle = np.median(blocks[:, :: max(1, size // 32)], axis=1)
+    rails = np.array([blocks.min(axis=1), blocks.max(axis=1)])
+    reach = np.abs(rails - middle)
+    usual = np.median(reach[:, blocks_known], axis=1)
+    side = int(np.argmax(usual))
+    level = np.sum(blocks == rails[side, :, None], axis=1) >= max(8, 0.015 * size)
+    return dsp.runs(level & (reach[side] < 0.7 * usual[side])) * size

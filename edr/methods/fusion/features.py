@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from edr import dsp
 from edr.beats import Beats
 from edr.beats.alignment import detrend
-from edr.beats.rhythm import intervals, late, premature
+from edr.beats.rhythm import late, premature
 from edr.beats.segments import cut
 from edr.recording import Array
 
@@ -21,6 +21,7 @@ _LEAST_BEATS = 6
 _FS = 250.0
 _QRS = np.arange(-15, 16) / _FS
 _PQ = np.arange(-25, -14) / _FS
+_ST = -_PQ[::-1]
 _P = np.arange(-60, -17) / _FS
 _OUTLIER = 5.0
 """Robust standard deviations from the running median."""
@@ -69,7 +70,10 @@ def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) ->
 
     some = slice(None, None, max(1, len(times) // _LEARN_FROM))
     baseline = wave(_PQ).mean(axis=1)
-    qrs = wave(_QRS) - baseline[:, None]
+    # Wander tilts the QRS. The change in the PQ-to-ST step shows by how much.
+    step = wave(_ST).mean(axis=1) - baseline
+    ramp = ((_QRS - _PQ.mean()) / (_ST.mean() - _PQ.mean())).astype(np.float32)
+    qrs = wave(_QRS) - baseline[:, None] - (step - np.median(step[some]))[:, None] * ramp
     shape = np.median(qrs[some], axis=0)
     size = max(float(np.ptp(shape)), 1e-30)
     qrs /= size

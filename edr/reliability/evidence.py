@@ -1,0 +1,87 @@
+"""What the whole ECG says about breathing, instant by instant, whichever method is being judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edr import dsp
+from edr.beats import Beats
+from edr.beats.rhythm import premature
+from edr.methods.fusion import Fused
+from edr.methods.fusion.combining import split
+from edr.recording import Array
+from edr.signals import EDR_FS, Edr, RateTrack
+from edr.tracking import phase_of, time_breaths
+
+_CONTEXT_S = 64.0
+_FAINTEST = 3e-4
+"""A swing of less than this share of the QRS is rounding error, however regular it is."""
+_RECOUNTS = ((1.4, 1.0), (3.0, 0.4), (3.0, 1.4))
+"""Other filter widths and prominences to count the breaths with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The default analysis of an ECG, and the signs of how sound it is.
+
+    ``track`` is the default rate, ``guide`` the spectral path behind it and ``recounts`` the same breaths
+    counted more and less strictly. The arrays are on the even grid. ``qrs``, ``heart`` and ``other`` are
+    the power in step with breathing over the remaining power: for the mean QRS feature, the RR interval
+    and the best other feature. ``usable`` is the share of heartbeats that could be measured, ``noise``
+    the beat-to-beat noise over the QRS amplitude, and ``faults`` what ails even the best lead.
+    """
+
+    track: RateTrack
+    guide: RateTrack
+    recounts: tuple[RateTrack, ...]
+    qrs: Array
+    heart: Array
+    other: Array
+    usable: Array
+    noise: Array
+    heart_rate_bpm: Array
+    faults: Array
+    doubt: str
+    notes: tuple[str, ...]
+
+
+def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
+    """``edr`` and ``track`` are the results of the default method and estimator on ``beats``."""
+    if not isinstance(edr, Fused):
+        raise TypeError("Evidence is gathered from the fusion method's result.")
+    grid, phase = edr.grid_s, phase_of(edr.guide, len(edr.waveform))
+    rhythm, rest = (dsp.running_mean(x**2, round(_CONTEXT_S * EDR_FS)) for x in split(edr.feature_signals, phase))
+    ratio = np.maximum(rhythm, 0) / (np.maximum(rest, 0) + _FAINTEST**2)
+    from_qrs = edr.features.from_qrs
+    recounts = tuple(
+        RateTrack(edr.guide.times_s, edr.guide.rate_bpm, breaths_s=time_breaths(edr.waveform, phase, *setting))
+        for setting in _RECOUNTS
+    )
+    measured = np.bincount((beats.times_s[beats.clean.any(axis=0)] * EDR_FS).astype(int), minlength=len(grid))
+    return Evidence(
+        track=track,
+        guide=edr.guide,
+        recounts=recounts,
+        qrs=ratio[from_qrs].sum(axis=0) / max(1, from_qrs.sum()),
+        heart=ratio[0],
+        other=ratio[1:][~from_qrs[1:]].max(axis=0, initial=0),
+        usable=measured[: len(grid)] * 60 * EDR_FS / beats.heart_rate_bpm,
+        noise=np.interp(grid, beats.times_s, edr.features.noise),
+        heart_rate_bpm=beats.heart_rate_bpm,
+        faults=beats.ecg.faults.min(axis=0),
+        doubt=beats.doubt,
+        notes=_notes(beats),
+    )
+
+
+def _notes(beats: Beats) -> tuple[str, ...]:
+    if beats.doubt:
+        return (f"No rate can be trusted: {beats.doubt}.",)
+    notes = []
+    if beats.ecg.duration_s < 20:
+        notes.append(f"{beats.ecg.duration_s:.0f} s hold only a few breaths, too few to trust; record 30 s or more.")
+    if (left_out := 1 - beats.clean.any(axis=0).mean()) > 0.1:
+        notes.append(f"{left_out:.0%} of the beats are ectopic or disturbed and were left out.")
+    if premature(beats.times_s).mean() > 0.08:
+        notes.append("The heart rhythm is irregular, so beat intervals say little about breathing here.")
+    return tuple(notes)

@@ -1,0 +1,56 @@
+"""The probability that the default rate is within 2/min: a logistic model of a few signs."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy.special import expit
+
+from edr.recording import Array
+from edr.reliability.evidence import Evidence
+from edr.signals import EDR_FS, window_means
+
+WEIGHTS_FILE = files("edr.reliability") / "weights.json"
+"""Written by ``python -m benchmarks.calibration``."""
+SLOW_BPM = 10.0
+"""Below this rate, blood-pressure waves and baseline wander have rhythms of their own."""
+
+
+def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
+    """The model's inputs for each window; NaN where it has no rate."""
+
+    def mean(x: Array, margin_s: float = 0) -> Array:
+        return window_means(x, start_s - margin_s, end_s + margin_s)
+
+    rate = evidence.track.means(start_s, end_s)
+    qrs, heart, other = (np.log(mean(x) + 0.03) for x in (evidence.qrs, evidence.heart, evidence.other))
+    slow = expit(SLOW_BPM - rate)
+    log_rate = np.log(evidence.track.rate_bpm)
+    spread = np.sqrt(np.maximum(mean(log_rate**2, 2) - mean(log_rate, 2) ** 2, 0))
+    recounts = np.array([track.means(start_s, end_s) for track in evidence.recounts])
+    duration_s = len(evidence.qrs) / EDR_FS
+    return {
+        "rhythm in the QRS": np.minimum(qrs, 1.0),
+        "rhythm in the heart rate": np.clip(heart, -1.5, 1.5) * (1 - slow),
+        "rhythm in the other waves": np.clip(other, -1.5, 1.5) * (1 - slow),
+        "no rhythm anywhere": np.maximum(-0.5 - np.maximum(qrs + 1, np.maximum(heart, other)), 0),
+        "slow rhythm that the QRS lacks": slow * np.maximum(-qrs, 0),
+        "uneven breaths": np.log(spread + 0.05),
+        "count differs from spectrum": np.log(np.abs(rate - evidence.guide.means(start_s, end_s)) + 0.3),
+        "recounts differ": np.log(np.abs(recounts - rate).mean(axis=0) + 0.3),
+        "beats left out": 1 - np.minimum(mean(evidence.usable), 1),
+        "short recording": np.full(len(rate), np.log(128 / min(duration_s, 128))),
+        "short window": np.log(32 / np.minimum(end_s - start_s, 32)),
+    }
+
+
+@cache
+def fitted_weights() -> dict[str, float]:
+    return dict(json.loads(WEIGHTS_FILE.read_text(encoding="utf-8")))
+
+
+def probability(found: Mapping[str, Array], weights: Mapping[str, float]) -> Array:
+    """0 where there is no rate."""
+    return np.nan_to_num(expit(weights["intercept"] + sum(weights[name] * x for name, x in found.items())))
