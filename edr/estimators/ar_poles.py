@@ -44,7 +44,7 @@ def ar_poles(edr: Edr, p: ModelOrder) -> RateTrack:
         show_poles(poles[frames.middle], fs),
         show_spectra(
             "Take the pole with most power",
-            "Each pair of poles makes one peak of the model's spectrum. Its power is the area under the peak.",
+            "Each pair of poles makes one peak of the model's spectrum. Its power is the peak's area.",
             {"Model spectrum": power[frames.middle]},
         ),
     )
@@ -65,8 +65,8 @@ AR_POLES = Estimator(
         r"\hat f=\frac{f_s}{2\pi}\operatorname{atan2}(\Im z_p,\Re z_p)"
     ),
     fails_when=(
-        "Too low an order merges breathing with a neighbouring rhythm into one pole between them; too high an "
-        "order shares its power among several. A broad noise hump can hold more power than a sharp peak."
+        "Too low an order merges breathing with a neighbouring rhythm into one pole between them; too high "
+        "an order shares its power among several. A broad noise hump can hold more power than a sharp peak."
     ),
     parameters=ModelOrder,
     run=ar_poles,

@@ -97,7 +97,7 @@ def show_poles(poles: Array, fs: float) -> Step:
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 120))
     return Step(
         "Find the poles",
-        f"Each conjugate pair is one rhythm. Its angle is its rate: half a turn is {30 * fs:.0f} breaths/min.",
+        f"Each conjugate pair is one rhythm, and its angle the rate: half a turn is {30 * fs:.0f}/min.",
         "Real part",
         "Imaginary part",
         {"Unit circle": (circle.real, circle.imag), "Poles": (poles.real, poles.imag)},

@@ -14,7 +14,6 @@ from edr import dsp
 from edr.declaration import Estimator
 from edr.estimators.citations import NORIEGA
 from edr.estimators.framing import SILENT, Band, Frames, Running, frame_step, waveform
-from edr.estimators.spectra import vertex
 from edr.parameters import parameter
 from edr.recording import Array
 from edr.signals import EDR_FS, Edr, RateTrack, Step, window_means
@@ -46,12 +45,24 @@ def local_depth(x: Array) -> Array:
     return np.sqrt(8 * np.maximum(dsp.running_mean(x * x, round(DEPTH_S * EDR_FS)), 0))
 
 
-def find_breaths(x: Array, prominence: float = PROMINENCE) -> Array:
-    """The time of each breath's peak in a band-passed signal on the even grid, whose largest value is 1."""
-    depth = local_depth(x)
+def find_breaths(x: Array, prominence: float = PROMINENCE, depth: Array | None = None) -> Array:
+    """The time of each breath in a signal on the even grid, whose largest value is about 1.
+
+    A breath is timed midway between its flanks at half height, because a flat top has no sharp peak.
+    ``depth`` defaults to the `local_depth` of ``x``, which must then be band-passed.
+    """
+    depth = local_depth(x) if depth is None else depth
     least = prominence * np.maximum(depth, SHALLOWEST * np.median(depth)) + SILENT
-    peaks = signal.find_peaks(x, plateau_size=(1, 8), prominence=least, wlen=round(DEPTH_S * EDR_FS))[0]
-    return (peaks + vertex(x[peaks - 1], x[peaks], x[peaks + 1])) / EDR_FS
+    reach = round(DEPTH_S * EDR_FS)
+    found = signal.find_peaks(x, plateau_size=(1, reach // 4), prominence=least, width=0, wlen=reach)[1]
+    return np.unique(found["left_ips"] + found["right_ips"]) / (2 * EDR_FS)
+
+
+def countable_breaths(x: Array, prominence: float) -> Array:
+    """`find_breaths`, with those too whose outer flank the recording cuts off: good to count, not to time."""
+    before, after = (x.min() if end.argmax() > 0 else end[0] for end in (x[:8], x[::-1][:8]))
+    breaths_s = find_breaths(np.r_[before, x, after], prominence) - 1 / EDR_FS
+    return np.clip(breaths_s, 0, (len(x) - 1) / EDR_FS)
 
 
 def show_breaths(edr: Edr, x: Array, breaths_s: Array) -> tuple[Step, ...]:
@@ -72,7 +83,7 @@ def within(rate: Array, low_bpm: float, high_bpm: Array) -> Array:
 
 def breath_count(edr: Edr, p: CountParameters) -> RateTrack:
     x = waveform(edr)
-    breaths_s = find_breaths(x, p.prominence)
+    breaths_s = countable_breaths(x, p.prominence)
     frames = Frames.over(len(x), EDR_FS, p.length_s, p.step_s)
     count = np.searchsorted(breaths_s, frames.end_s) - np.searchsorted(breaths_s, frames.start_s)
     rate = within(60 * count / (frames.end_s - frames.start_s), p.low_bpm, frames.ceiling(edr, p))

@@ -53,11 +53,12 @@ BURG = Estimator(
     title="Burg spectrum",
     citation=f"{NORIEGA}, section II.C",
     explanation=(
-        "Describes each minute of each signal as white noise through a resonant filter, chosen to predict the "
-        "signal best both forwards and backwards in time. The filter's response is a smooth spectrum with "
-        "sharp peaks. The spectra of all signals are averaged, and the largest peak from 9 to 27/min is taken."
+        "Describes each minute of each signal as white noise through a resonant filter, chosen to predict "
+        "the signal best both forwards and backwards in time. The filter's response is a smooth spectrum "
+        "with sharp peaks. The spectra of all signals are averaged, and the largest peak from 9 to 27/min is "
+        "taken."
     ),
-    equation=r"S(f)=\frac1J\sum_{j=1}^{J}\frac{\sigma_j^2}{\big|1+\sum_{l=1}^{P}a_{j,l}e^{-j2\pi fl/f_s}\big|^2}",
+    equation=r"S(f)=\frac1J\sum_{c=1}^{J}\frac{\sigma_c^2}{|1+\sum_{l=1}^{P}a_{c,l}e^{-j2\pi fl/f_s}|^2}",
     fails_when=(
         "Breathing outside 9–27/min cannot be found until the band is widened: a harmonic or a noise peak is "
         "reported instead. One answer a minute misses quick changes, and too high an order splits a peak."

@@ -1,8 +1,8 @@
 """Empirical mode decomposition, then the Hilbert transform. One of the five estimates of Noriega's consensus.
 
 The paper gives no detail. Ours are: decomposing overlapping blocks, so that time grows linearly; a fixed
-number of sifts; taking, at each moment, the mode with most power in the band; and weighting the
-instantaneous rate by power as it is smoothed.
+number of sifts; taking, at each moment, the strongest mode in the band together with any of like rate; and
+weighting the instantaneous rate by power as it is smoothed.
 """
 
 from dataclasses import dataclass
@@ -22,12 +22,14 @@ BLOCK = round(600 * EDR_FS)
 MARGIN = round(45 * EDR_FS)
 MODES = 4
 """Each mode is about half as fast as the one before, so four span the breathing band."""
+ALIKE = 1.6
+"""Modes whose rates differ by less than this factor are one rhythm that sifting has split."""
 
 
 @dataclass(frozen=True)
 class HilbertParameters(Band):
     smoothing_s: float = parameter(16.0, "Time over which the rate is averaged.", unit="s", low=1, high=60)
-    sifts: int = parameter(5, "Rounds of sifting for each mode.", low=1, high=50)
+    sifts: int = parameter(10, "Rounds of sifting for each mode.", low=1, high=50)
 
 
 def decompose(x: Array, sifts: int) -> Array:
@@ -44,29 +46,38 @@ def decompose(x: Array, sifts: int) -> Array:
     return size * modes if len(modes) else x[None]
 
 
-def mode_rates(modes: Array, size: int) -> tuple[Array, Array]:
-    """The instantaneous rate and power of each mode, both averaged over ``size`` samples."""
-    z = dsp.analytic(modes)
-    turn = np.pad(z[:, 1:] * z[:, :-1].conj(), ((0, 0), (0, 1)), mode="edge")
-    power = dsp.running_mean(np.abs(turn), size)
-    radians = ratio(dsp.running_mean(np.abs(turn) * np.angle(turn), size), power)
-    return radians * EDR_FS * 60 / (2 * np.pi), power
+def turning_rate(now: Array, following: Array, size: int) -> Array:
+    """How fast an analytic signal turns, in breaths/min: a power-weighted mean over ``size`` samples."""
+    turn = following * now.conj()
+    radians = ratio(*(dsp.running_mean(np.abs(turn) * term, size) for term in (np.angle(turn), 1)))
+    return radians * EDR_FS * 60 / (2 * np.pi)
+
+
+def leading_rate(x: Array, modes: Array, size: int, low_bpm: float, high_bpm: Array) -> Array:
+    """The rate of the mode that explains most of ``x`` at each moment, with the modes of like rate."""
+    z = dsp.analytic(np.pad(modes, ((0, 0), (0, 1))))
+    now, following = z[:, :-1], z[:, 1:]
+    rates, explained = turning_rate(now, following, size), dsp.running_mean(modes * x, size)
+    leading = strongest(rates.T, (explained * (explained > SILENT**2)).T, low_bpm, high_bpm)
+    alike = (rates < ALIKE * leading) & (leading < ALIKE * rates)
+    joined = turning_rate((alike * now).sum(axis=0), (alike * following).sum(axis=0), size)
+    return np.where(np.isfinite(leading), np.clip(joined, low_bpm, high_bpm), np.nan)
 
 
 def hilbert(edr: Edr, p: HilbertParameters) -> RateTrack:
     x, grid, size = waveform(edr), edr.grid_s, round(p.smoothing_s * EDR_FS)
     ceiling = np.minimum(edr.max_rate_bpm, p.high_bpm)
-    rate, traces = np.empty(len(x)), {}
-    for start in range(0, len(x), BLOCK):
-        first = max(0, start - MARGIN)
-        block = slice(first, start + BLOCK + MARGIN)
-        modes = decompose(x[block], p.sifts)
-        rates, power = mode_rates(modes, size)
-        chosen = strongest(rates.T, power.T * (power.T > SILENT**2), p.low_bpm, ceiling[block])
-        rate[start : start + BLOCK] = chosen[start - first :][:BLOCK]
-        if start == 0:
-            traces = {f"Mode {i + 1}": (grid[:240], mode[:240]) for i, mode in enumerate(modes)}
-    rate[dsp.running_mean(np.abs(x), size) <= SILENT] = np.nan
+    rate = np.full(len(x), np.nan)
+    traces: dict[str, tuple[Array, Array]] = {}
+    # Sifting bridges a silent stretch with huge swings, so each stretch of signal is decomposed by itself.
+    for begin, end in dsp.runs(dsp.running_mean(np.abs(x), round(2 * EDR_FS)) > SILENT):
+        for start in range(begin, end, BLOCK):
+            first, stop = max(begin, start - MARGIN), min(end, start + BLOCK)
+            block = slice(first, min(end, stop + MARGIN))
+            modes = decompose(x[block], p.sifts)
+            found = leading_rate(x[block], modes, size, p.low_bpm, ceiling[block])
+            rate[start:stop] = found[start - first : stop - first]
+            traces = traces or {f"Mode {i}": (grid[block][:240], c[:240]) for i, c in enumerate(modes, 1)}
     text = "Sifting peels off the fastest oscillation, then the next. The strongest mode in the band is used."
     return RateTrack(grid, rate, steps=(Step("Split into modes", text, "Time (s)", "Relative size", traces),))
 
@@ -76,14 +87,14 @@ HILBERT = Estimator(
     title="Hilbert–Huang instantaneous rate",
     citation=f"{NORIEGA}, section II.D",
     explanation=(
-        "Splits the waveform into a few oscillations, from fast to slow, by empirical mode decomposition. The "
-        "Hilbert transform turns the strongest into a rotating pointer that goes round once a breath; its "
-        "speed is the rate at that instant."
+        "Splits the waveform into a few oscillations, from fast to slow, by empirical mode decomposition. "
+        "The Hilbert transform turns the strongest into a rotating pointer that goes round once a breath; "
+        "its speed is the rate at that instant."
     ),
     equation=r"z(t)=c(t)+j\,\mathcal H\{c\}(t),\quad \hat f(t)=\frac1{2\pi}\frac{d}{dt}\arg z(t)",
     fails_when=(
-        "Noise that comes and goes moves breathing from one mode to another, and a mode that holds two rhythms "
-        "turns at a rate between them. The first and last breaths are distorted."
+        "Noise that comes and goes moves breathing from one mode to another, and a mode that holds two "
+        "rhythms turns at a rate between them. The first and last breaths are distorted."
     ),
     parameters=HilbertParameters,
     run=hilbert,

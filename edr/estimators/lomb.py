@@ -81,9 +81,10 @@ LOMB = Estimator(
     title="Lomb periodogram",
     citation=f"{BAILON}, section 8.5.1",
     explanation=(
-        "Heartbeats sample breathing at uneven times. Instead of interpolating, Lomb's method fits a sinusoid "
-        "of every rate to the samples where they fell, and takes the rate that explains most. Missing beats "
-        "cost nothing but their information, and fast breathing is not dulled by interpolation."
+        "Heartbeats sample breathing at uneven times. Instead of interpolating, Lomb's method fits a "
+        "sinusoid of every rate to the samples where they fell, and takes the rate that explains most. "
+        "Missing beats cost nothing but their information, and fast breathing is not dulled by "
+        "interpolation."
     ),
     equation=(
         r"S(f)=\frac{[\sum_i e_i\cos\omega(t_i-\tau)]^2}{\sum_i\cos^2\omega(t_i-\tau)}"

@@ -27,7 +27,7 @@ class MultivariateParameters(ModelOrder):
 
 
 def fit_vector_model(x: Array, order: int, *, akaike: bool = False) -> tuple[Array, Array]:
-    """A (frame × J × J × lag, the identity at lag 0) and the innovation covariance of x (frame × J × sample)."""
+    """A (frame × J × J × lag, from lag 0) and the innovation covariance of ``x`` (frame × J × sample)."""
     count, width, samples = x.shape
     order = max(1, min(order, samples // (2 * width + 1)))
     lagged = np.lib.stride_tricks.sliding_window_view(x, order + 1, axis=-1)[..., ::-1]
@@ -68,7 +68,7 @@ def multivariate_ar(edr: Edr, p: MultivariateParameters) -> RateTrack:
     def cross_spectra(which: Array) -> Array:
         """Frame × rate × pair."""
         block = frames.cut(x, which)
-        alive = block.any(axis=-1).T
+        alive = np.count_nonzero(block, axis=-1).T > 0
         return (
             spectral_matrix(block, fs, p)[..., first, second] * (alive[:, first] & alive[:, second])[:, None]
         )
@@ -78,7 +78,7 @@ def multivariate_ar(edr: Edr, p: MultivariateParameters) -> RateTrack:
     pairs = [f"{edr.labels[i]} × {edr.labels[j]}" for i, j in zip(chosen[first], chosen[second], strict=True)]
     shown = show_spectra(
         "Read the cross-spectra off the model",
-        "A cross-spectrum is large only at rates where both signals move in step. Their magnitudes are added.",
+        "A cross-spectrum is large only where both signals move in step. Their magnitudes are added.",
         dict(zip(pairs[:4], cross_spectra(np.array([frames.middle]))[0].T, strict=False)),
     )
     return track_peaks(edr, frames, power, p, shown)
@@ -98,8 +98,8 @@ MULTIVARIATE_AR = Estimator(
         r"\hat f=\arg\max_f\sum_{i<j}|S_{ij}(f)|"
     ),
     fails_when=(
-        "The signals share a disturbance, as measurements of one lead often do. The coefficients grow with the "
-        "square of the number of signals, so a short frame is soon overfitted."
+        "The signals share a disturbance, as measurements of one lead often do. The coefficients grow with "
+        "the square of the number of signals, so a short frame is soon overfitted."
     ),
     parameters=MultivariateParameters,
     run=multivariate_ar,

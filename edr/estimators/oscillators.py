@@ -1,7 +1,8 @@
 """Adaptive band-pass frequency trackers: OSC for one signal, W-OSC for several.
 
-Ours are: the start at the Fourier peak of the first 32 s, and holding the filter's centre inside the band.
-Both are causal, so the estimate lags a change by about 1/(1−β) + 1/(1−δ) samples.
+They look only at the past, so the estimate lags a change by about 1/(1−β) + 1/(1−δ) samples. Ours are:
+starting at the Fourier peak of the first 32 s and holding still there while the filter fills, and keeping
+the filter's centre inside the band.
 """
 
 from dataclasses import dataclass
@@ -31,9 +32,14 @@ class OscillatorParameters(Band):
     forgetting: float = parameter(0.9, "δ: weight of the past in the running means.", low=0.5, high=0.995)
 
 
+def audible(x: Array) -> Array:
+    """The samples at which any signal is not silent."""
+    return (x.max(axis=0) > SILENT) | (x.min(axis=0) < -SILENT)
+
+
 def starting_rate(x: Array, fs: float, low_bpm: float, high_bpm: float) -> float:
     """The peak of the signals' first spectra, each counting by how peaked it is."""
-    first = int(np.argmax((np.abs(x) > SILENT).any(axis=0)))
+    first = int(audible(x).argmax())
     power = unit_power(squared(transform(x[:, first : first + round(START_S * fs)], fs)))
     rate = float(peak_rate(power.max(axis=1) @ power, low_bpm, high_bpm))
     return rate if np.isfinite(rate) else (low_bpm + high_bpm) / 2
@@ -45,6 +51,7 @@ def adapt(
     """α at every sample, kept from ``least`` to ``most``, and the final weight of each signal of ``x``."""
     alphas = np.empty(x.shape[1])
     x1, x2, y1, y2, q, p, power, error, weight = np.zeros((9, len(x)))
+    filled = int(audible(x).argmax()) + 1 / (1 - beta) + 1 / (1 - delta)
     # The factor 1−δ of each running mean cancels in every quotient, so plain decaying sums do.
     for n, x0 in enumerate(x.T):
         y = alpha * (1 + beta) * y1 - beta * y2 + (1 - beta) / 2 * (x0 - x2)
@@ -54,7 +61,7 @@ def adapt(
         power = delta * power + x0 * x0
         error = delta * error + (outer - 2 * alpha * y1) ** 2
         weight = power / (error + TINY) * (p > TINY)
-        if (total := weight.sum()) > 0:
+        if n >= filled and (total := weight.sum()) > 0:
             alpha = float(weight @ (q / (p + TINY)) / (2 * total))
         alphas[n] = alpha = min(max(alpha, least[n]), most)
         x1, x2, y1, y2 = x0, x1, y, y1
@@ -69,7 +76,7 @@ def track(edr: Edr, x: Array, p: OscillatorParameters) -> RateTrack:
     alphas, weights = adapt(
         x, start, np.cos(radians * ceiling), np.cos(radians * p.low_bpm), p.narrowness, p.forgetting
     )
-    moving = np.convolve((np.abs(x) > SILENT).any(axis=0), np.ones(5))[2:-2] > 0
+    moving = np.convolve(audible(x), np.ones(5))[2:-2] > 0
     rate = np.where(moving & (ceiling >= p.low_bpm), np.minimum(np.arccos(alphas) / radians, ceiling), np.nan)
     z, beta = np.exp(-1j * radians * RATES_BPM), p.narrowness
     response = (1 - beta) / 2 * (1 - z**2) / (1 - alphas[-1] * (1 + beta) * z + beta * z**2)
@@ -86,7 +93,7 @@ def track(edr: Edr, x: Array, p: OscillatorParameters) -> RateTrack:
         steps.append(
             Step(
                 "Weigh the signals",
-                "The heaviest signals at the end. One counts more the nearer its filtered form is to a sinusoid.",
+                "The heaviest signals at the end: those whose filtered form is nearest to a sinusoid.",
                 "Rank",
                 "Weight",
                 {edr.labels[j]: (np.array([rank + 1]), weights[[j]]) for rank, j in enumerate(heaviest)},
@@ -119,8 +126,8 @@ OSC = Estimator(
         r"f=\frac{f_s}{2\pi}\arccos\alpha"
     ),
     fails_when=(
-        "It lags a change by ten seconds or more, and can settle on a harmonic or on slow drift and stay there. "
-        "In noise alone it wanders, and still gives a number."
+        "It lags a change by ten seconds or more, and can settle on a harmonic or on slow drift and stay "
+        "there. In noise alone it wanders, and still gives a number."
     ),
     parameters=OscillatorParameters,
     run=osc,
@@ -140,8 +147,8 @@ W_OSC = Estimator(
         r"W_j=\frac{\langle x_{j,n}^2\rangle}{\langle(y_{j,n}-2\alpha y_{j,n-1}+y_{j,n-2})^2\rangle}"
     ),
     fails_when=(
-        "A signal whose power lies far from the filter leaves little misfit and so gets a large weight: strong "
-        "slow drift can steer. It lags like the single oscillator, which it equals for one signal."
+        "A signal whose power lies far from the filter leaves little misfit and so gets a large weight: "
+        "strong slow drift can steer. It lags like the single oscillator, which it equals for one signal."
     ),
     parameters=OscillatorParameters,
     run=weighted_osc,

@@ -60,14 +60,14 @@ S_TRANSFORM = Estimator(
     title="S-transform ridge",
     citation=f"{BAILON}, section 8.1",
     explanation=(
-        "A running Fourier transform whose Gaussian window shrinks as the rate rises, so that it always spans "
-        "the same number of breaths. It follows fast breathing quickly and still resolves slow breathing. "
-        "The estimate is the ridge of the time–frequency map."
+        "A running Fourier transform whose Gaussian window shrinks as the rate rises, so that it always "
+        "spans the same number of breaths. It follows fast breathing quickly and still resolves slow "
+        "breathing. The estimate is the ridge of the time–frequency map."
     ),
     equation=r"S(\tau,f)=\int e(t)\,\frac{|f|}{\sqrt{2\pi}}\,e^{-(\tau-t)^2f^2/2}\,e^{-j2\pi ft}\,dt",
     fails_when=(
-        "A window of a few breaths averages little noise, so the ridge jumps in a noisy signal. Short windows "
-        "gather more broadband noise than long ones, which favours high rates."
+        "A window of a few breaths averages little noise, so the ridge jumps in a noisy signal. Short "
+        "windows gather more broadband noise than long ones, which favours high rates."
     ),
     parameters=STransformParameters,
     run=s_transform,

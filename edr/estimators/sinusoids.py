@@ -109,12 +109,13 @@ PRONY = Estimator(
     explanation=(
         "A sum of steady sinusoids can be predicted exactly from its own past. Prony's method fits that "
         "predictor by least squares, and the roots of its polynomial give the rates. This turns a hard "
-        "non-linear fit into a linear one. The sinusoid that explains most of the frame is taken as breathing."
+        "non-linear fit into a linear one. The sinusoid that explains most of the frame is taken as "
+        "breathing."
     ),
-    equation=r"e(n)=\sum_{k=1}^{K}h_k e^{j\omega_k n}\;\Rightarrow\;\sum_{l=0}^{K}a_l\,e(n-l)=0,\quad a_l=a_{K-l}",
+    equation=r"e(n)=\sum_k h_k e^{j\omega_k n}\;\Rightarrow\;\sum_{l=0}^{K}a_l\,e(n-l)=0,\ a_l=a_{K-l}",
     fails_when=(
-        "The model has no place for noise, which pulls the roots aside unless spare sinusoids soak it up. The "
-        "number of sinusoids must be chosen beforehand, and the rate must be steady within a frame."
+        "The model has no place for noise, which pulls the roots aside unless spare sinusoids soak it up. "
+        "The number of sinusoids must be chosen beforehand, and the rate must be steady within a frame."
     ),
     parameters=PronyParameters,
     run=prony,

@@ -25,9 +25,9 @@ def mean(x: Array) -> float:
 class RateErrors:
     """Errors are estimate − reference, in breaths/min, over the windows that have both.
 
-    ``windows`` counts those with a reference. ``answered`` and ``within_2`` are shares of them, so that giving
-    no rate counts as a miss. ``coverage`` is the share of all windows marked reliable, and ``mae_reliable``
-    the error over those. The limits of agreement are the bias ± 1.96 standard deviations of the error.
+    ``windows`` counts those with a reference. ``answered`` and ``within_2`` are shares of them, so no rate
+    is a miss. ``coverage`` is the share of all windows marked reliable, and ``mae_reliable`` the error
+    over those. The limits of agreement are the bias ± 1.96 standard deviations of the error.
     """
 
     windows: int
@@ -61,7 +61,7 @@ def rate_errors(rate_bpm: Array, reference_bpm: Array, reliable: Array) -> RateE
 
 @dataclass(frozen=True)
 class Correlation:
-    """``value`` is from 0 to 1. The derived waveform, times ``sign``, is ``lag_s`` behind the measured one."""
+    """``value`` is from 0 to 1. The derived waveform, times ``sign``, lags the measured by ``lag_s``."""
 
     value: float = np.nan
     lag_s: float = np.nan
@@ -87,19 +87,19 @@ def waveform_correlation(derived: Array, measured: Array, max_lag_s: float = MAX
     n = min(len(derived), len(measured))
     a, b = rescaled(derived[:n]), rescaled(measured[:n])
     reach = min(round(max_lag_s * EDR_FS), n - 1)
-    lags = np.arange(-reach, reach + 1)
+    lags = range(-reach, reach + 1)
     r = np.array([_pearson(a[max(k, 0) : n + min(k, 0)], b[max(-k, 0) : n - max(k, 0)]) for k in lags])
     if np.isnan(r).all():
         return Correlation()
-    best = np.nanargmax(np.abs(r))
-    return Correlation(min(1.0, abs(float(r[best]))), float(lags[best] / EDR_FS), -1 if r[best] < 0 else 1)
+    best = int(np.nanargmax(np.abs(r)))
+    return Correlation(min(1.0, abs(float(r[best]))), lags[best] / EDR_FS, -1 if r[best] < 0 else 1)
 
 
 def waveform_coherence(derived: Array, measured: Array) -> float:
     """Magnitude-squared coherence, averaged over the breathing band with the measured power as weight.
 
-    Welch's estimate from half-overlapping 32 s Hann segments; gaps count as zeros in both. It is blind to sign
-    and to short lags. Unrelated signals give about one over the number of segments, so under four give NaN.
+    Welch's estimate from half-overlapping 32 s Hann segments; gaps count as zeros in both. It is blind to
+    sign and short lags. Unrelated signals give about 1 over the number of segments, so under four give NaN.
     """
     n, segment = min(len(derived), len(measured)), round(COHERENCE_SEGMENT_S * EDR_FS)
     both = np.isfinite(derived[:n]) & np.isfinite(measured[:n])

@@ -7,11 +7,11 @@ from scipy import ndimage
 
 from edr import dsp
 from edr.errors import ParameterError, UnavailableError
-from edr.estimators.breaths import PROMINENCE, find_breaths
-from edr.estimators.framing import waveform
+from edr.estimators.breaths import PROMINENCE, find_breaths, local_depth
+from edr.estimators.framing import rescaled
 from edr.pipeline import estimate
 from edr.recording import Array, Recording, Truth
-from edr.signals import EDR_FS, Edr, RateTrack, edr_from_continuous, even_grid, window_means
+from edr.signals import EDR_FS, Edr, RateTrack, breathing_band, edr_from_continuous, even_grid, window_means
 
 FORMS = {
     "auto": "The best available",
@@ -25,6 +25,7 @@ FORMS = {
 
 CONSENSUS = ("fourier", "breath-count", "hilbert", "breath-interval", "autocorrelation")
 LONGEST_BREATH_S = 20.0
+DETECTION_BPM = (2.0, 78.0)
 FLAT_S = 16.0
 """A channel that does not move for longer than the slowest breath is off, or its wearer is not breathing."""
 LENIENT, STRICT, DOUBT_BPM = 0.2, 0.6, 3.0
@@ -153,12 +154,15 @@ def detected_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
 
     That is the case in noise and movement. Doubt is judged over at least 32 s, for want of breaths in less.
     """
-    x = waveform(measured)
+    # The breathing band's own lower edge would sag the flat top of a slow capnogram into two humps.
+    raw = rescaled(dsp.fill_gaps(measured.values[0]))
+    x = rescaled(dsp.bandpass(raw - raw.mean(), EDR_FS, DETECTION_BPM[0] / 60, DETECTION_BPM[1] / 60))
+    depth = local_depth(breathing_band(x))
+    lenient, usual, strict = (find_breaths(x, least, depth) for least in (LENIENT, PROMINENCE, STRICT))
     widen_s = np.maximum(0, 32 - (end_s - start_s)) / 2
     around = np.maximum(start_s - widen_s, 0), np.minimum(end_s + widen_s, measured.duration_s)
-    lenient, strict = (rates_from_breaths(find_breaths(x, least), *around) for least in (LENIENT, STRICT))
-    rate = rates_from_breaths(find_breaths(x, PROMINENCE), start_s, end_s)
-    return np.where(np.abs(lenient - strict) <= DOUBT_BPM, rate, np.nan)
+    doubt = np.abs(rates_from_breaths(lenient, *around) - rates_from_breaths(strict, *around))
+    return np.where(doubt <= DOUBT_BPM, rates_from_breaths(usual, start_s, end_s), np.nan)
 
 
 def burg_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
@@ -179,7 +183,7 @@ def middle_three(rates: Array) -> Array:
 
 
 def consensus_rates(measured: Edr, start_s: Array, end_s: Array) -> Array:
-    """Noriega's Rr_tru. The low-pass edge, 0.1 Hz, is ours, and the channel keeps the whole breathing band."""
+    """Noriega's Rr_tru. The 0.1 Hz low-pass edge is ours; the channel keeps the whole breathing band."""
     rate = middle_three(np.array([estimate(measured, id).at(measured.grid_s) for id in CONSENSUS]))
     smooth = dsp.bandpass(dsp.fill_gaps(rate), EDR_FS, None, 0.1)
     return window_means(np.where(np.isfinite(rate), smooth, np.nan), start_s, end_s)

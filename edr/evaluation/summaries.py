@@ -66,7 +66,7 @@ def _peers(cells: Iterable[Cell]) -> list[list[Cell]]:
 
 def _disagreements(cells: Sequence[Cell]) -> dict[Cell, float]:
     """For a cell with no reference, its mean distance from the median rate of the other methods."""
-    found = {}
+    found: dict[Cell, float] = {}
     for peers in _peers(cell for cell in cells if cell.reference is None):
         rates = np.ma.masked_invalid([cell.rates[0] for cell in peers])
         methods = np.array([cell.method for cell in peers])
