@@ -1,0 +1,54 @@
+"""The five papers' experiments, run again: each published figure beside ours, with verdicts."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from edr.errors import ParameterError
+from edr.evaluation.experiments import bailon, bowers, janbakhshi, kontaxis, noriega
+from edr.evaluation.experiments.model import Experiment, Figure, Finding, Progress, Reproduction, Run
+from edr.evaluation.experiments.storage import load_stored, package_version, store
+
+EXPERIMENTS: dict[str, Experiment] = {
+    module.EXPERIMENT.id: module.EXPERIMENT for module in (bailon, kontaxis, bowers, noriega, janbakhshi)
+}
+
+__all__ = [
+    "EXPERIMENTS",
+    "Experiment",
+    "Figure",
+    "Finding",
+    "Progress",
+    "Reproduction",
+    "get_experiment",
+    "reproduce",
+    "store",
+    "stored",
+]
+
+
+def get_experiment(id: str) -> Experiment:
+    if id not in EXPERIMENTS:
+        raise ParameterError(f"There is no experiment {id!r}; choose one of {', '.join(EXPERIMENTS)}.")
+    return EXPERIMENTS[id]
+
+
+def reproduce(
+    id: str, *, data: Path | str | None = None, small: bool = False, progress: Progress | None = None
+) -> Reproduction:
+    """Run one experiment.
+
+    ``data`` is a folder with the records in it or below it; the simulated experiments ignore it. ``small``
+    takes seconds: a few short recordings, simulated if there is no ``data``. ``progress(done, total, what)``
+    is called before each recording and once at the end.
+    """
+    experiment = get_experiment(id)
+    folder = Path(data) if data is not None and experiment.needs_data else None
+    result = experiment.run(Run(folder, small, progress))
+    options = [] if folder is None else ["--data", "DIR" if folder.is_absolute() else folder.as_posix()]
+    command = " ".join(["edr reproduce", id, *options, *(["--small"] if small else [])])
+    return replace(result, command=command, version=package_version())
+
+
+def stored(id: str) -> Reproduction:
+    """The result of the full experiment that ships with the package."""
+    return load_stored(get_experiment(id).id)

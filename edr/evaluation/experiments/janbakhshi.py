@@ -1,0 +1,113 @@
+"""Janbakhshi and Shamsollahi: how well the Gaussian process and the phase-space area follow the waveform."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edr.errors import UnavailableError
+from edr.evaluation.experiments.model import Experiment, Figure, Reproduction, Run
+from edr.evaluation.experiments.records import SMALL_S, Database, measure_each
+from edr.evaluation.experiments.verdicts import averaged, in_range, ordered
+from edr.evaluation.metrics import waveform_correlation
+from edr.evaluation.reference import measured_waveform
+from edr.methods.phase_space import choose_model
+from edr.pipeline import derive, detect_beats
+from edr.recording import Recording
+from edr.simulation import simulate
+
+DATABASES = (
+    Database("Fantasia", "Iyengar et al. 1996, from PhysioNet", r"f[12][yo]\d\d"),
+    Database("MARSH", "Pirhonen and Vehkaoja 2020", r"marsh\d+"),
+)
+OTHERS = ("r-amplitude", "rs-amplitude", "qrs-area", "qrs-slopes", "cumulant", "bandpass", "hrv")
+METHODS = ("gaussian-process", "psr-area", "pca", *OTHERS)
+LONGEST_S = 900.0
+MARGIN = 0.05
+"""Correlations this close count as alike."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Whether `gp-psr` finds breathing additive, and the correlation of each of `METHODS`."""
+
+    additive: bool
+    correlations: list[float]
+
+
+def measure(recording: Recording) -> Subject:
+    measured = measured_waveform(recording)
+    if measured is None:
+        raise UnavailableError("It has no respiration channel to compare with.")
+    beats = detect_beats(recording, [channel.name for channel in recording.ecg[:1]])
+    correlations = [waveform_correlation(derive(beats, id).waveform, measured).value for id in METHODS]
+    return Subject(choose_model(beats)[0] == "additive", correlations)
+
+
+def simulated(seed: int) -> Recording:
+    """Breathing that adds to the ECG for an even seed, and multiplies it for an odd one."""
+    additive, multiplicative = (0.0, 0.1) if seed % 2 else (0.15, 0.0)
+    return simulate("ecgsyn", duration=SMALL_S, seed=seed, additive=additive, multiplicative=multiplicative)
+
+
+def run(how: Run) -> Reproduction:
+    found = measure_each(
+        how,
+        measure,
+        databases=DATABASES,
+        fetch="Fantasia from physionet.org/content/fantasia, or MARSH",
+        simulated=simulated,
+        longest_s=LONGEST_S,
+    )
+    additive = np.array([subject.additive for subject in found.results])
+    r = dict(zip(METHODS, np.array([subject.correlations for subject in found.results]).T, strict=True))
+    combined = np.where(additive, r["gaussian-process"], r["psr-area"])
+    headline = {
+        "Gaussian process, additive subjects": (r["gaussian-process"][additive], 0.706),
+        "Phase-space area, multiplicative subjects": (r["psr-area"][~additive], 0.727),
+        "Combined method, all subjects": (combined, 0.717),
+    }
+    figures = [averaged(title, "", values, published) for title, (values, published) in headline.items()]
+    rule = f"At most {MARGIN} below the published"
+    findings = [
+        in_range(f"{title}: mean correlation", figure, rule, least=published - MARGIN)
+        for (title, (_, published)), figure in zip(headline.items(), figures, strict=True)
+    ]
+    against_pca = averaged("Combined method less pca", "", combined - r["pca"])
+    findings += [
+        in_range(
+            "The combined method is comparable to PCA",
+            against_pca,
+            f"At most {MARGIN} below PCA",
+            least=-MARGIN,
+        ),
+        ordered(
+            f"The median of {len(OTHERS)} earlier methods is below the combined method",
+            "Better than most",
+            [np.median([r[id] for id in OTHERS], axis=0), combined],
+        ),
+    ]
+    figures += [averaged(f"{id}, all subjects", "", values) for id, values in r.items()]
+    figures.append(Figure("Subjects found additive", "", None, int(additive.sum())))
+    return Reproduction("janbakhshi", found.data, tuple(findings), tuple(figures), found.notes)
+
+
+EXPERIMENT = Experiment(
+    id="janbakhshi",
+    title="Gaussian process and phase-space area against the measured waveform",
+    citation=(
+        "Janbakhshi and Shamsollahi, “ECG-derived respiration estimation from single-lead ECG using gaussian "
+        "process and phase space reconstruction methods”, Biomedical Signal Processing and Control, 2018"
+    ),
+    design=(
+        "Each subject's first ECG lead, for up to 15 minutes, is assigned the additive or the multiplicative "
+        "model. The derived waveform is correlated with the measured one, with one sign and one lag of up to "
+        "2 s."
+    ),
+    differs=(
+        "The paper uses Fantasia. MARSH, the stand-in, has healthy adults whose rate is stepped, with an "
+        "impedance signal. We had the paper only up to section 2.1, so the choice of model, the phase-space "
+        "delay, and the length and lag of the correlation are ours."
+    ),
+    run=run,
+    needs_data=True,
+)

@@ -1,0 +1,96 @@
+"""What an experiment is, and what it gives."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Progress = Callable[[int, int, str], object]
+Verdict = Literal["reproduced", "not reproduced", "inconclusive"]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One quantity as published and as found here. None is "not given" or "could not be measured"."""
+
+    quantity: str
+    unit: str
+    published: float | None
+    ours: float | None
+    published_sd: float | None = None
+    our_sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A claim of the paper, its figures and ours in words, and the verdict that ``rule`` gives."""
+
+    finding: str
+    published: str
+    ours: str
+    rule: str
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """Aggregate results of a run. ``data`` says what it ran on, with credit; ``notes`` what was left out."""
+
+    id: str
+    data: str
+    findings: tuple[Finding, ...]
+    figures: tuple[Figure, ...]
+    notes: tuple[str, ...] = ()
+    command: str = ""
+    version: str = ""
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One row per finding: finding, published, ours, rule, verdict."""
+        return _frame(self.findings, Finding)
+
+    @property
+    def figures_table(self) -> "pd.DataFrame":
+        """One row per figure: quantity, unit, published, ours, published_sd, our_sd."""
+        numbers = ("published", "ours", "published_sd", "our_sd")
+        return _frame(self.figures, Figure).astype(dict.fromkeys(numbers, float))
+
+
+def _frame(rows: Sequence[Any], kind: type) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame([asdict(row) for row in rows], columns=[field.name for field in fields(kind)])
+
+
+@dataclass(frozen=True)
+class Run:
+    """How an experiment was asked for."""
+
+    data: Path | None
+    small: bool
+    progress: Progress | None
+
+    def each(self, items: Sequence[T], what: str) -> Iterator[T]:
+        """``items``, with the progress told before each and after the last."""
+        tell = self.progress or (lambda *_: None)
+        for done, item in enumerate(items):
+            tell(done, len(items), f"{what} {done + 1} of {len(items)}")
+            yield item
+        tell(len(items), len(items), "Done")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """``design`` says what is run, and ``differs`` how the data and the procedure differ from the paper's."""
+
+    id: str
+    title: str
+    citation: str
+    design: str
+    differs: str
+    run: Callable[[Run], Reproduction]
+    needs_data: bool = False

@@ -1,0 +1,156 @@
+"""Noriega et al., Tables II and III: directions from wavelet delineation against R-amplitude trackers."""
+
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+
+from edr import dsp
+from edr.beats import Beats
+from edr.errors import UnavailableError
+from edr.estimators.citations import NORIEGA
+from edr.evaluation.experiments.model import Experiment, Figure, Reproduction, Run
+from edr.evaluation.experiments.records import SMALL_S, Database, measure_each
+from edr.evaluation.experiments.verdicts import averaged, in_range, ordered
+from edr.evaluation.metrics import mean
+from edr.evaluation.reference import reference_rates
+from edr.pipeline import derive, detect_beats, estimate, reporting_grid
+from edr.recording import Array, Recording
+from edr.signals import EDR_FS, Edr, RateTrack
+from edr.simulation import simulate
+
+MGH_RECORDS = tuple(
+    f"mgh{n:03}" for n in (5, 6, 7, 8, 9, 13, 14, 16, 20, 24, 26, 27, 28, 29, 30, 31, 34, 35, 37, 38)
+)
+DATABASES = (
+    Database("the paper's MGH/MF subset", "Welch et al. 1991, from PhysioNet", "|".join(MGH_RECORDS)),
+    Database("BIDMC", "Pimentel et al. 2017, from PhysioNet", r"bidmc\d\d"),
+)
+SYSTEMS = ("O2KL", "O3GS", "O3PC")
+POINTS = {"r-peak": "R peak", "t-onset": "T onset", "t-peak": "T peak", "t-end": "T end"}
+REFERENCES = ("burg", "consensus")
+TABLE_II = np.array(
+    [
+        [[3.83, 4.52, 3.96, 3.71], [3.19, 3.74, 3.29, 3.35], [3.05, 3.67, 2.94, 2.83]],
+        [[3.80, 4.50, 3.90, 3.67], [3.16, 3.71, 3.27, 3.34], [3.02, 3.64, 2.93, 2.82]],
+    ]
+)
+"""Reference × system × point, in breaths/min."""
+TABLE_III = {"FB": 4.94, "OSC": 4.53, "W-OSC": 3.04}
+UNIT = "breaths/min"
+BAND = {"low_bpm": 6, "high_bpm": 30}
+"""0.1–0.5 Hz, to which the paper filters its measured signal."""
+
+
+def direction_tracks(beats: Beats) -> list[RateTrack]:
+    """Table II's twelve estimates, system by system."""
+    return [
+        estimate(derive(beats, "wavelet-loop", {"leads": system.lower(), "point": point}), "burg")
+        for system, point in product(SYSTEMS, POINTS)
+    ]
+
+
+def amplitude_tracks(beats: Beats) -> dict[str, list[RateTrack]]:
+    """Table III's estimates from R amplitudes: in each lead, and for W-OSC in each set of two or three."""
+    each = [derive(replace(beats, lead=lead), "r-amplitude") for lead in range(3)]
+    signals = dsp.bandpass(np.array([edr.waveform for edr in each]), EDR_FS, 0.1, 0.5)
+
+    def of(leads: tuple[int, ...]) -> Edr:
+        labels, values = tuple(map(str, leads)), np.vstack([each[lead].values for lead in leads])
+        return replace(
+            each[0], labels=labels, values=values, signals=signals[[*leads]], waveform=signals[leads[0]]
+        )
+
+    single, several = list(combinations(range(3), 1)), [*combinations(range(3), 2), (0, 1, 2)]
+    return {
+        "FB": [estimate(of(leads), "fourier", {**BAND, "length_s": 60, "step_s": 60}) for leads in single],
+        "OSC": [estimate(of(leads), "osc", BAND) for leads in single],
+        "W-OSC": [estimate(of(leads), "w-osc", BAND) for leads in several],
+    }
+
+
+def measure(recording: Recording) -> dict[str, Array]:
+    """The MAE over 60 s windows (track × reference) of "directions" and of each row of Table III."""
+    beats = detect_beats(recording, [channel.name for channel in recording.ecg[:3]])
+    if len(beats.ecg.names) < 3:
+        raise UnavailableError("It has fewer than three ECG leads.")
+    start, end = reporting_grid(beats.ecg.duration_s, 60, 60)
+    true = [r.rate_bpm for form in REFERENCES if (r := reference_rates(recording, start, end, form))]
+    tracks = {"directions": direction_tracks(beats), **amplitude_tracks(beats)}
+    return {
+        name: np.array([[mean(np.abs(track.means(start, end) - rate)) for rate in true] for track in group])
+        for name, group in tracks.items()
+    }
+
+
+def run(how: Run) -> Reproduction:
+    found = measure_each(
+        how,
+        measure,
+        databases=DATABASES,
+        fetch=f"BIDMC, or the records {', '.join(MGH_RECORDS)} of mghdb, from physionet.org",
+        simulated=lambda seed: three_leads(simulate("rest", duration=SMALL_S, seed=seed, fs=250)),
+    )
+    errors = {name: np.stack([r[name] for r in found.results], axis=-1) for name in found.results[0]}
+    directions = errors["directions"].swapaxes(0, 1).reshape(*TABLE_II.shape, -1)
+    table_ii: dict[tuple[int, ...], Figure] = {}
+    for (i, form), (j, system), (k, point) in product(
+        *map(enumerate, (REFERENCES, SYSTEMS, POINTS.values()))
+    ):
+        title = f"Table II: {system}, {point}, {form} reference"
+        table_ii[i, j, k] = averaged(title, UNIT, directions[i, j, k], float(TABLE_II[i, j, k]))
+    best = {
+        name: min(errors[name][:, 1], key=lambda each: np.nan_to_num(mean(each), nan=np.inf))
+        for name in TABLE_III
+    }
+    table_iii = [
+        averaged(f"Table III: {name}, best leads", UNIT, best[name], mae) for name, mae in TABLE_III.items()
+    ]
+    o2kl, o3gs, o3pc = consensus = directions[1]
+    findings = (
+        in_range("O3PC at T end errs this little", table_ii[1, 2, 3], "At most the published", most=2.82),
+        ordered(
+            "O3PC errs less than O3GS", "3.10 against 3.37", [o3pc.mean(axis=0), o3gs.mean(axis=0)], UNIT
+        ),
+        ordered(
+            "Three leads err less than two",
+            "3.24 against 3.97",
+            [consensus[1:].mean(axis=(0, 1)), o2kl.mean(axis=0)],
+            UNIT,
+        ),
+        ordered("With O3PC, T end errs less than R peak", "2.82 against 3.02", [o3pc[3], o3pc[0]], UNIT),
+        *(
+            ordered(
+                f"O3PC at T end errs less than {name}", f"2.82 against {mae}", [o3pc[3], best[name]], UNIT
+            )
+            for name, mae in TABLE_III.items()
+        ),
+    )
+    return Reproduction("noriega", found.data, findings, (*table_ii.values(), *table_iii), found.notes)
+
+
+def three_leads(recording: Recording) -> Recording:
+    """The paper's leads: I, II and a V lead."""
+    return replace(
+        recording, channels=tuple(c for c in recording.channels if c.name in ("I", "II", "V2", "RESP"))
+    )
+
+
+EXPERIMENT = Experiment(
+    id="noriega",
+    title="Wavelet-loop directions against R-amplitude trackers",
+    citation=f"{NORIEGA}, Tables II and III",
+    design=(
+        "Three orthogonalisations and four fiducial points feed the Burg estimator. R amplitudes feed the "
+        "Fourier peak (FB), OSC and W-OSC, each with its best leads over all records. The error is the MAE "
+        "over 60 s windows, averaged over records. The findings use the consensus reference."
+    ),
+    differs=(
+        "The paper uses 42 hours of 20 MGH/MF records with leads I, II and V at 360 Hz. BIDMC, the stand-in, "
+        "has 8-minute ICU records at 125 Hz, mostly with II, V and aVR. The paper quotes Table III from "
+        "another study without its settings; ours limits the R amplitudes to 0.1–0.5 Hz. The Burg order is "
+        "ours."
+    ),
+    run=run,
+    needs_data=True,
+)

@@ -1,0 +1,37 @@
+"""The results that ship with the package: aggregate figures only, one JSON file for each experiment."""
+
+import json
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+
+from edr.errors import UnavailableError
+from edr.evaluation.experiments.model import Figure, Finding, Reproduction
+
+FOLDER = Path(__file__).with_name("results")
+
+
+def package_version() -> str:
+    try:
+        return metadata.version("edr")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def store(result: Reproduction, folder: Path = FOLDER) -> Path:
+    folder.mkdir(exist_ok=True)
+    path = folder / f"{result.id}.json"
+    text = json.dumps(asdict(result), indent=1, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
+    return path
+
+
+def load_stored(id: str, folder: Path = FOLDER) -> Reproduction:
+    path = folder / f"{id}.json"
+    if not path.is_file():
+        raise UnavailableError(f"No result of {id} is stored; run it with: edr reproduce {id}")
+    saved = json.loads(path.read_text(encoding="utf-8"))
+    saved["findings"] = tuple(Finding(**row) for row in saved["findings"])
+    saved["figures"] = tuple(Figure(**row) for row in saved["figures"])
+    saved["notes"] = tuple(saved["notes"])
+    return Reproduction(**saved)
