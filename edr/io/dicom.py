@@ -1,5 +1,6 @@
 """DICOM waveforms. Only the waveform sequence is parsed, so no patient attribute is."""
 
+import io
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from edr.io.refusals import INSTEAD
 from edr.leads.names import standard_name
 from edr.recording import Channel, Recording
 
+_DEFLATED = b"1.2.840.10008.1.2.1.99"  # the transfer syntax
 _SAMPLE_TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4"}
 
 
@@ -21,14 +23,11 @@ def is_dicom(start: bytes) -> bool:
 
 def read_dicom(file: File) -> Recording:
     import pydicom
-    from pydicom.filereader import _read_file_meta_info, read_preamble
 
-    with file.open() as stream:
-        read_preamble(stream, False)
-        if _read_file_meta_info(stream).TransferSyntaxUID.is_deflated:  # it would be inflated without bound
-            raise FormatError("The DICOM file is compressed as a whole; export it uncompressed.")
-        stream.seek(0)
-        dataset = pydicom.dcmread(stream, specific_tags=["WaveformSequence"])
+    content = file.read()
+    if _DEFLATED in content:  # pydicom would inflate it without bound
+        raise FormatError("The DICOM file is compressed as a whole; export it uncompressed.")
+    dataset = pydicom.dcmread(io.BytesIO(content), specific_tags=["WaveformSequence"])
     groups = list(dataset.get("WaveformSequence") or ())
     if not groups:
         raise FormatError(f"The DICOM file holds an image or a report but no waveform; {INSTEAD}")

@@ -89,13 +89,13 @@ def main_file(path: Path) -> Path:
     suffix = path.suffix.lower()
     if suffix in SUFFIXES and suffix not in (".mat", ".ecg"):
         return path
-    for other in (".hea", ".HEA", ".mat") if suffix == ".info" else (".hea", ".HEA"):
-        if path.with_suffix(other).is_file():
-            return path.with_suffix(other)
-    for header in sorted(path.parent.glob("*.hea")) if suffix == ".dat" else ():
-        if path in _paths_needed(header):
-            return header
-    return path
+    namesakes = [path.with_suffix(other) for other in (".hea", ".HEA") if path.with_suffix(other).is_file()]
+    if suffix == ".info" and not namesakes and path.with_suffix(".mat").is_file():
+        return path.with_suffix(".mat")
+    if namesakes and suffix in _ANNOTATIONS:
+        return namesakes[0]
+    others = sorted(path.parent.glob("*.hea")) if suffix == ".dat" else []
+    return next((header for header in namesakes + others if path in _paths_needed(header)), path)
 
 
 def _paths_needed(header: Path) -> list[Path]:

@@ -11,6 +11,8 @@ from edr.io.shapes import has_limb_leads, looks_like_ecg
 from edr.leads.names import CHEST_LEADS, FRANK_LEADS, LIMB_LEADS, standard_name
 from edr.recording import Channel, Kind
 
+_LONGEST = 200  # letters of a name that are looked at
+
 
 def _any_word(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(words.split())})\b")
@@ -44,7 +46,9 @@ _RATE_UNITS = re.compile(r"[br]?pm|brpm|(?:1|breaths?|beats?|resp)? ?/ ?min|hz")
 
 def words(name: str) -> str:
     """``name`` as lower-case words and numbers, without accents: "ECG_Lead2" gives "ecg lead 2"."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2}|[A-Z]{3})|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", name)
+    text = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z][a-z]{2}|[A-Z]{3})|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", name[:_LONGEST]
+    )
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", text).casefold()))
 
@@ -63,7 +67,7 @@ def kind_by_name(name: str, unit: str = "") -> Kind | None:
         return "respiration"
     if _OTHER_UNITS.fullmatch(unit):
         return "other"
-    return "ecg" if standard_name(name) or _LEAD.fullmatch(text) else None
+    return "ecg" if standard_name(name[:_LONGEST]) or _LEAD.fullmatch(text) else None
 
 
 def assign_roles(channels: Sequence[Channel]) -> tuple[list[Channel], list[str]]:

@@ -192,6 +192,5 @@ def runs_forward(values: Array) -> bool:
     """Whether a column without a telling name can only be a time or a count."""
     steps = np.diff(values[:: max(1, len(values) // 2000)])
     steps = steps[np.isfinite(steps)]
-    return (
-        len(steps) > 1 and np.mean(steps < 0) < 0.005 and np.count_nonzero(steps > 0) >= min(10, len(steps))
-    )
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(rises >= np.clip(len(steps), 2, 10) and falls < 0.005 * len(steps))

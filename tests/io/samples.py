@@ -90,7 +90,8 @@ def opensignals(ecg=ECG, fs=250.0):
 def labchart(ecg=ECG, fs=250.0, start_s=0.0):
     head = [
         f"Interval=\t{1 / fs:g} s", f"ExcelDateTime=\t{45000 + start_s / 86400:.16e}\t3/15/2023 00:00:00",
-        "TimeFormat=\tStartOfBlock", "DateFormat=\t", "ChannelTitle=\tECG\tBelt", "Range=\t2.000 mV\t10.000 V",
+        "TimeFormat=\tStartOfBlock", "DateFormat=\t", "ChannelTitle=\tECG\tBelt",
+        "Range=\t2.000 mV\t10.000 V",
         "UnitName=\tmV\t*", "TopValue=\t2\t10", "BottomValue=\t-2\t-10",
     ]  # fmt: skip
     rows = (
@@ -112,7 +113,8 @@ def openbci(ecg=ECG, fs=250.0):
         "Sample Index, EXG Channel 0, EXG Channel 1, Accel Channel 0, Other, Timestamp, Timestamp (Formatted)"
     )
     rows = (
-        f"{i % 256}.0, {x * 1000:.1f}, 0.0, 0.02, 192.0, {1.7e9 + i // 120 * 0.48:.3f}, 2023-11-14 22:13:20.000"
+        f"{i % 256}.0, {x * 1000:.1f}, 0.0, 0.02, 192.0, {1.7e9 + i // 120 * 0.48:.3f}, "
+        "2023-11-14 22:13:20.000"
         for i, x in enumerate(ecg)
     )
     return lines([*head, names], rows)
@@ -213,8 +215,10 @@ def dicom(ecg=ECG, fs=250.0, syntax="1.2.840.10008.1.2.1"):
 
 def muse(ecg=ECG, fs=250.0):
     waveforms = "".join(
-        f"<Waveform><WaveformType>{kind}</WaveformType><SampleBase>{fs:g}</SampleBase><LeadData><LeadID>II</LeadID>"
-        "<LeadAmplitudeUnitsPerBit>1</LeadAmplitudeUnitsPerBit><LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>"
+        f"<Waveform><WaveformType>{kind}</WaveformType><SampleBase>{fs:g}</SampleBase>"
+        "<LeadData><LeadID>II</LeadID>"
+        "<LeadAmplitudeUnitsPerBit>1</LeadAmplitudeUnitsPerBit>"
+        "<LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>"
         f"<WaveFormData>{base64.encodebytes(counts(x).tobytes()).decode()}</WaveFormData></LeadData></Waveform>"
         for kind, x in (("Median", ecg[:200]), ("Rhythm", ecg))
     )
@@ -229,7 +233,8 @@ def aecg(ecg=ECG, fs=250.0):
     <sequenceSet><component><sequence><code code="TIME_RELATIVE"/>
     <value><increment value="{1000 / fs}" unit="ms"/></value></sequence></component>
     <component><sequence><code code="MDC_ECG_LEAD_II"/><value><origin value="0" unit="uV"/>
-    <scale value="1" unit="uV"/><digits>{" ".join(map(str, counts(ecg)))}</digits></value></sequence></component>
+    <scale value="1" unit="uV"/>
+    <digits>{" ".join(map(str, counts(ecg)))}</digits></value></sequence></component>
     </sequenceSet></component></series></component></AnnotatedECG>""".encode()
 
 

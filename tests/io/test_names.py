@@ -7,9 +7,12 @@ from edr.leads.names import standard_name
 from tests.io.samples import ECG, RESP, lines, saved
 
 NAMES = {
-    "ecg": "MLII|ECG1|EKG|CM5|V|MCL1|vx|ECG LL-RA|i|AVR|V4R|Lead II|ECG lead V|ecgRaw|EKG - ERS100C|ECG100C|ML5|CC5"
-    "|D3|mod.V1|Ableitung I|ECG chest belt|ECG_Clean|Electrocardiogram|EEG EKG1|ECG2-ECG1|MDC_ECG_LEAD_aVF|lead_1",
-    "respiration": "resp|RSP|CO2|Thorax|THOR RES|Abdomen|Airflow|Resp. Imp.|Nasal Pressure|ECG_RESP|Chest|Atmung"
+    "ecg": "MLII|ECG1|EKG|CM5|V|MCL1|vx|ECG LL-RA|i|AVR|V4R|Lead II|ECG lead V|ecgRaw"
+    "|EKG - ERS100C|ECG100C|ML5|CC5"
+    "|D3|mod.V1|Ableitung I|ECG chest belt|ECG_Clean|Electrocardiogram|EEG EKG1"
+    "|ECG2-ECG1|MDC_ECG_LEAD_aVF|lead_1",
+    "respiration": "resp|RSP|CO2|Thorax|THOR RES|Abdomen|Airflow|Resp. Imp."
+    "|Nasal Pressure|ECG_RESP|Chest|Atmung"
     "|Resp oro-nasal|RSP100C|Breathing|Flow Patient|RIP",
     "other": "EEG Fpz-Cz|C3-A2|PPG|Pleth|ABP|HR|resp rate|RespRate|ECG_Rate|Heart Rate|etCO2|SpO2|EMG chin|RR"
     "|ECG_R_Peaks|ECG status|Blood flow|Accel X|EOG(L)|ECG lead off|Chest temp|Pulse",

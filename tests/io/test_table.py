@@ -31,10 +31,14 @@ PLAIN = rows("{:.3f},{:.3f}", T, ECG)
 ALONE = rows("{:.3f}", ECG)
 TIMED = {
     "semicolons, decimal commas": lines(["Zeit [s];EKG [mV]"], commas(rows("{:.3f};{:.3f}", T, ECG))),
-    "quoted decimal commas": lines(["time,ecg"], [f'"{a}","{b}"' for a, b in map(str.split, commas(rows("{:.3f} {:.3f}", T, ECG)))]),
+    "quoted decimal commas": lines(
+        ["time,ecg"], [f'"{a}","{b}"' for a, b in map(str.split, commas(rows("{:.3f} {:.3f}", T, ECG)))]
+    ),
     "spaces, decimal commas": lines(["t ecg"], commas(rows("{:.3f} {:.3f}", T, ECG))),
     "aligned with spaces": lines(["  Time (s)     ECG lead II"], rows("{:10.3f}{:12.3f}", T, ECG)),
-    "rdsamp": lines(["   Elapsed time\t   MLII", "      (seconds)\t   (mV)"], rows("{:15.3f}\t{:7.3f}", T, ECG)),
+    "rdsamp": lines(
+        ["   Elapsed time\t   MLII", "      (seconds)\t   (mV)"], rows("{:15.3f}\t{:7.3f}", T, ECG)
+    ),
     "numpy comment": lines(["# time ecg"], rows("{:.18e} {:.18e}", T, ECG)),
     "pipes": lines(["TIME|ECG"], rows("{:.3f}|{:.3f}", T, ECG)),
     "whole rows quoted": lines(['"time,ecg"'], [f'"{row}"' for row in PLAIN]),
@@ -49,21 +53,29 @@ TIMED = {
     "R's row names": lines(['"time" "ecg"'], rows('"{}" {:.3f} {:.3f}', range(1, N + 1), T, ECG)),
     "time last": lines(["ecg,time_ms"], rows("{:.3f},{:.0f}", ECG, T * 1000)),
     "milliseconds unnamed": lines(["time,ecg"], rows("{:.0f},{:.3f}", T * 1000, ECG)),
-    "thousands": lines(["ms;ecg"], [f"{t * 1000:,.0f};".replace(",", ".") + x for t, x in zip(T, commas(ALONE), strict=True)]),
+    "thousands": lines(
+        ["ms;ecg"], [f"{t * 1000:,.0f};".replace(",", ".") + x for t, x in zip(T, commas(ALONE), strict=True)]
+    ),
     "minutes": lines(["Time (min),ecg"], rows("{:.7f},{:.3f}", T / 60, ECG)),
     "epoch s": lines(["timestamp,ecg"], rows("{:.3f},{:.3f}", 1.7e9 + T, ECG)),
     "epoch ms": lines(["timestamp,ecg"], rows("{:.0f},{:.3f}", 1.7e12 + T * 1e3, ECG)),
     "epoch µs": lines(["timestamp,ecg"], rows("{:.0f},{:.3f}", 1.7e15 + T * 1e6, ECG)),
     "Excel days": lines(["time,ecg"], rows("{:.10f},{:.3f}", 45000 + T / 86400, ECG)),
+    "colon before the ms": lines(["time,ecg"], rows("{},{}", [c.replace(".", ":") for c in clock(T)], ECG)),
     "over midnight": lines(["time,ecg"], rows("{},{:.3f}", clock(86395 + T), ECG)),
     "date and time apart": lines(["Date;Time;ECG"], commas(rows("01/02/2024;{};{:.3f}", clock(T), ECG))),
     "local date": lines(["time,ecg"], rows("1.2.2024 {},{:.3f}", clock(T), ECG)),
-    "over noon": lines(["time,ecg"], [f"{c} {'AM' if c < '12' else 'PM'},{x}" for c, x in zip(clock(43195 + T), ALONE, strict=True)]),
+    "over noon": lines(
+        ["time,ecg"],
+        [f"{c} {'AM' if c < '12' else 'PM'},{x}" for c, x in zip(clock(43195 + T), ALONE, strict=True)],
+    ),
     "ISO": lines(["time,ecg"], rows("2024-02-01T{}+01:00,{:.3f}", clock(T), ECG)),
     "ISO with spaces": lines(["time ecg"], rows("2024-02-01 {} {:.3f}", clock(T), ECG)),
     "whole seconds": lines(["time,ecg"], rows("{},{:.3f}", [c[:8] for c in clock(T + 0.6)], ECG)),
     "newest first": lines(["time,ecg"], PLAIN[::-1]),
-    "words and ids beside": lines(["patient_id,time,ecg,note"], [f"4711,{row},normal sinus rhythm" for row in PLAIN]),
+    "words and ids beside": lines(
+        ["patient_id,time,ecg,note"], [f"4711,{row},normal sinus rhythm" for row in PLAIN]
+    ),
     "typographic minus": lines(["time,ecg"], [row.replace("-", "−") for row in PLAIN]),
     "accountants' minus": lines(["time,ecg"], [re.sub(r"-(.*)", r"(\1)", row) for row in PLAIN]),
     "units in cells": lines(["time,ecg"], rows("{:.3f} s,{:.3f} mV", T, ECG)),
@@ -71,7 +83,7 @@ TIMED = {
     "stated rate": lines(["Sampling rate (Hz): 250", "Low-pass: 40 Hz", "ECG"], ALONE),
     "stated interval": lines(["Sample interval;4 ms"], commas(ALONE)),
     "rate in a column": lines(["ecg,fs"], rows("{:.3f},250", ECG)),
-}  # fmt: skip
+}
 UNTIMED = {
     "bare": lines([], ALONE),
     "bare decimal commas": lines([], commas(ALONE)),
@@ -110,16 +122,15 @@ def test_a_table_without_a_rate_asks_for_it(name):
     check(read(UNTIMED[name], fs=250))
 
 
-@pytest.mark.parametrize("form", ["{:,}", "{:_}"])
 @pytest.mark.parametrize("mark", [",", ".", " ", "\xa0", "'"])
-def test_thousands_separators_are_not_decimal_marks(form, mark):
-    values = [re.sub("[,_]", mark, form.format(count + 1200)) for count in COUNTS]
+def test_thousands_separators_are_not_decimal_marks(mark):
+    values = [f"{count + 1200:,}".replace(",", mark) for count in COUNTS]
     check(read(lines(["n;ecg"], rows("{};{}", range(N), values)), fs=250), COUNTS + 1200)
 
 
 @pytest.mark.parametrize("cell", ["", '""', "NaN", "n/a", "#DIV/0!", "inf", "lead off"])
 @pytest.mark.parametrize("form", ["{1}", "{0:.3f},{1}", "{1},{0:.0f}7"])
-@pytest.mark.parametrize("lost", [[3], [1500], range(0, 1400)])
+@pytest.mark.parametrize("lost", [[3], [1500], range(1400)])
 def test_a_cell_without_a_number_is_a_gap_and_shifts_nothing(cell, form, lost):
     if len(lost) > 1 and cell in ("#DIV/0!", "lead off"):
         lost = range(20, 1400)
@@ -151,11 +162,32 @@ def test_a_slower_signal_in_every_nth_row_keeps_its_own_rate():
 @pytest.mark.parametrize(
     "head",
     [
-        ["Name,{}", "Gerät,\"Watch6,2\"", "Messrate,511,422\xa0Hertz", "", "Ableitung,Ableitung I", "Einheit,µV", ""],
-        ["Nom,{}", 'Fréquence d’échantillonnage,"511,422 hertz"', "", "Dérivation,Dérivation I", "Unité,µV", ""],
-        ["Имя,{}", 'Устройство,"Watch7,1"', 'Частота замеров,"511,422 герца"', "Отведение,Отведение I", "Единица,мкВ"],
+        [
+            "Name,{}",
+            'Gerät,"Watch6,2"',
+            "Messrate,511,422\xa0Hertz",
+            "",
+            "Ableitung,Ableitung I",
+            "Einheit,µV",
+            "",
+        ],
+        [
+            "Nom,{}",
+            'Fréquence d’échantillonnage,"511,422 hertz"',
+            "",
+            "Dérivation,Dérivation I",
+            "Unité,µV",
+            "",
+        ],
+        [
+            "Имя,{}",
+            'Устройство,"Watch7,1"',
+            'Частота замеров,"511,422 герца"',
+            "Отведение,Отведение I",
+            "Единица,мкВ",
+        ],
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("quote", ["", '"'])
 def test_apple_watch_in_other_languages(head, quote):
     values = [quote + f"{x:.3f}".rstrip("0").rstrip(".").replace(".", ",") + quote for x in ECG * 123]

@@ -15,6 +15,7 @@ from edr.io.table.stamps import unwrap_clock
 from edr.io.timing import Grid, fit_counter, fit_grid, runs_forward, unit_of
 from edr.recording import Array
 
+_UNIT_NAMES = {86400: "days", 1: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _AGREEMENT = 0.02  # between a stated rate and the time stamps'
 
 
@@ -102,11 +103,10 @@ def _from_stamps(
                 + ASK_FOR_RATE
             )
         return Timing(stated, "the header", grid, grid.note(stated))
-    notes = []
+    source = "the time stamps"
     if seconds is None:
         if not (seconds := unit_of(first, grid.step)):
             return None
-        unit = {86400: "days", 1: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
-        notes.append(f"The time column has no unit; only {unit[seconds]} give a plausible sampling rate.")
+        source += f", taken as {_UNIT_NAMES[seconds]}"
     fs = grid.rate(seconds)
-    return Timing(fs, "the time stamps", grid, notes + grid.note(fs))
+    return Timing(fs, source, grid, grid.note(fs))

@@ -21,7 +21,8 @@ _SECONDS = {
 SECONDS_IN = {name: seconds for seconds, names in _SECONDS.items() for name in names.split()}
 _TIME = re.compile(
     r"\b(?:\w*time|times|\w*timestamps?|timestep|elapsed|epoch|unix|utc|clock|date|\w*zeit|zeitstempel|temps"
-    r"|horodatage|tiempo|tempo|hora|heure|tijd|tid|czas|aika|время|时间|時間)\b|^(?:t|ts)(?: \w+)?$"
+    r"|horodatage|tiempo|tempo|hora|heure|tijd|tid|czas|aika|время|时间|時間)\b"
+    r"|^(?:t|ts)(?: (?:[mnuμ]?s|m?sec|min))?$"
 )
 _INDEX = re.compile(
     r"(?:sample|frame|row|seq|sequence|n) ?(?:no|nr|num|number|index|idx|count|counter|id|seq)?"
@@ -49,7 +50,7 @@ _STATED_RATE = re.compile(
 )
 _STATED_INTERVAL = re.compile(
     rf"(?:sampl\w*[ _-]?(?:interval|period)|^interval=|\bdelta[ _]?[tx]\b)[ _]*[(\[]?([a-zμ]+)?[)\]]?"
-    rf"{_BETWEEN}{_NUMBER}{_BETWEEN}([a-zμ]+)?|{_NUMBER} ?([a-zμ]+)/sample"
+    rf"{_BETWEEN}{_NUMBER}{_BETWEEN}([a-zμ]+)?|(?<![\d.,]){_NUMBER} ?([a-zμ]+)/sample"
 )
 
 

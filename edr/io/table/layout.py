@@ -185,15 +185,9 @@ def _first_row(lines: Sequence[str], first: int, separator: str, holds: Sequence
         raise FormatError(NO_SAMPLES)
     at = len(rows) - run if run else next(i for i, (_, row) in enumerate(rows) if is_samples(row))
     # Rows with a spoilt cell, or a remark, among the first few do not belong to the head.
-    while at:
-        row, above = rows[at - 1][1], rows[at - 2][1] if at > 1 else []
-        if is_samples(above) and len(above) >= width:
-            if headings.names_columns(row) and not row[0].startswith("#"):
-                break
-        elif headings.is_heading(row) or len(row) < width:
-            break
-        elif not (any(map(_is_number, row)) or (headings.is_heading(above) and re.search(_SPOILT, row[0]))):
-            break
+    while at and _is_spoilt(
+        rows[at - 1][1], above := rows[at - 2][1] if at > 1 else [], is_samples(above), width
+    ):
         at -= 1
     if at and at + 1 < len(rows) and {*rows[at][1]} <= {"", "-"} and "-" not in rows[at + 1][1]:
         at += 1  # a row of units, with none to give
@@ -212,6 +206,15 @@ def _first_row(lines: Sequence[str], first: int, separator: str, holds: Sequence
     return after_head if len(empty) > 3 or empty == ['""'] * len(empty) else rows[at][0]
 
 
+def _is_spoilt(row: Sequence[str], above: Sequence[str], above_is_samples: bool, width: int) -> bool:
+    """Whether a row that is not all numbers, just before the samples, is one of them all the same."""
+    if above_is_samples and len(above) >= width:
+        return row[0].startswith("#") or not headings.names_columns(row)
+    if headings.is_heading(row) or len(row) < width:
+        return False
+    return any(map(_is_number, row)) or (headings.is_heading(above) and bool(re.search(_SPOILT, row[0])))
+
+
 def _columns(
     head: Sequence[str], separator: str, holds: Sequence[Cell], width: int, hints: Hints, device: Device
 ) -> tuple[Column, ...]:
@@ -223,7 +226,7 @@ def _columns(
             units[0] = next((row[0] for row in rows[::-1] if row and row[0] in headings.SECONDS_IN), "")
     elif names and len(names) < width and holds[width - 1] != "text":
         names, units = _fit_short_heading(names, units, separator, holds, width)
-    columns = []
+    columns: list[Column] = []
     for cell, unit, held in zip_longest(names, units[: max(len(names), len(holds))], holds):
         name, own_unit = headings.name_and_unit(cell or "")
         name = re.sub(device.name_noise, "", name, flags=re.I) if device.name_noise else name

@@ -9,7 +9,7 @@ from edr.recording import Array
 if TYPE_CHECKING:
     import pandas as pd
 
-_CLOCK = r"(?P<a>\d+):(?P<b>\d\d)(?::(?P<c>\d\d))?(?:[.,:](?P<fraction>\d+))?\s*(?P<half>[AaPp](?=\.?[Mm]))?"
+_CLOCK = r"(?P<a>\d+):(?P<b>\d\d)(?::(?P<c>\d\d))?\s*(?P<half>[AaPp](?=\.?[Mm]))?"
 _ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:Z|[-+]\d\d:?\d\d)?"
 _DATE = r"\d[./-]\w+[./-]\d"
 
@@ -48,14 +48,25 @@ class StampReader:
 
 
 def _from_clock(text: "pd.Series") -> Array:
+    """Taking a stamp apart is slow, so it is done once for each whole second."""
+    import pandas as pd
+
+    text = text.str.replace(r":(\d{3})", r".\1", regex=True)  # milliseconds after a colon
+    fraction = text.str.replace(r"^.*:\d\d[.,](\d+).*$|^.*$", r"0.\1", regex=True)
+    codes, whole = pd.factorize(text.str.replace(r"(:\d\d)[.,]\d+", r"\1", regex=True))
+    return _whole_seconds(pd.Series(whole))[codes] + np.asarray(
+        pd.to_numeric(fraction, errors="coerce"), float
+    )
+
+
+def _whole_seconds(text: "pd.Series") -> Array:
     parts = text.str.extract(_CLOCK)
     a, b, c = (np.asarray(parts[name].astype(float)) for name in "abc")
-    fraction = np.nan_to_num(np.asarray(("0." + parts["fraction"]).astype(float)))
     half = parts["half"].str.lower()
     a = np.where(half.notna(), a % 12 + 12 * (half == "p").to_numpy(bool), a)
     # Two fields are minutes and seconds, except beside a date.
     has_hours = ~np.isnan(c) | text.str.contains(_DATE).to_numpy(bool)
-    return np.where(has_hours, 3600 * a + 60 * b + np.nan_to_num(c), 60 * a + b) + fraction
+    return np.where(has_hours, 3600 * a + 60 * b + np.nan_to_num(c), 60 * a + b)
 
 
 def unwrap_clock(seconds: Array) -> Array:

@@ -7,7 +7,7 @@ from edr import limits
 from edr.errors import FormatError
 from edr.io.assembly import UNKNOWN
 from edr.io.files import Bytes
-from edr.io.text import decode
+from edr.io.text import decode, is_text
 
 MAX_BYTES = 1 << 20
 _DEFAULT_GAIN = 200.0
@@ -57,7 +57,8 @@ def _lines(content: bytes) -> list[str]:
 
 def is_header(file: Bytes) -> bool:
     """Whether a record line is followed by a line that names a signal file or a segment."""
-    lines = _lines(file.read(0, 1 << 14)) if file.size <= MAX_BYTES else []
+    start = file.read(0, 1 << 14)
+    lines = _lines(start) if file.size <= MAX_BYTES and is_text(start) else []
     record = _RECORD.fullmatch(lines[0]) if len(lines) > 1 else None
     if not record:
         return False

@@ -38,6 +38,8 @@ def _unpack(content: bytes, format: int) -> Array:
         dtype = {8: "i1", 16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}[format]
         values = np.frombuffer(content, dtype)[:available]
         return values.astype(np.int32) - (1 << bits - 1) if format in (80, 160) else values
+    a: Array
+    b: Array
     if format == 212:
         a, b, c = np.frombuffer(content, np.uint8).reshape(-1, 3).T.astype(np.int16)
         parts = [a | (b & 15) << 8, c | (b >> 4) << 8]
