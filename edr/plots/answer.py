@@ -1,0 +1,154 @@
+"""An analysis in a few numbers and sentences, the same on the page and in the report."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from edr.evaluation import Reference, measured_waveform, reference_rates
+from edr.evaluation.metrics import CLOSE_BPM, RateErrors, rate_errors
+from edr.pipeline import Analysis
+from edr.plots.style import length
+from edr.recording import Array, Recording
+from edr.reliability import Windows
+
+NOTICE = "For research and teaching. This is not a medical device: do not use it to diagnose or to monitor."
+CONFIDENCE = (
+    f"Confidence is the probability that a window's rate is within {CLOSE_BPM:g} breaths/min of the truth."
+)
+LEAST_SHARE = 0.1
+"""A few windows pass as reliable by chance, so fewer than this share give no rate for the recording."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One headline number."""
+
+    title: str
+    value: str
+    unit: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Either ``headlines``, the breathing rate first, or a ``refusal``: "Cannot tell, because…"."""
+
+    headlines: tuple[Headline, ...]
+    refusal: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Neighbouring windows that are unreliable for one reason."""
+
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """What a recording knows of breathing apart from its ECG. Either part may be absent."""
+
+    reference: Reference | None = None
+    waveform: Array | None = None
+
+    @classmethod
+    def of(cls, recording: Recording, windows: Windows) -> "Measured":
+        return cls(reference_rates(recording, windows.start_s, windows.end_s), measured_waveform(recording))
+
+    @property
+    def name(self) -> str:
+        return "true" if self.reference and self.reference.form == "truth" else "measured"
+
+    def errors(self, windows: Windows) -> RateErrors | None:
+        """None where no window has both a rate and a reference."""
+        if self.reference is None:
+            return None
+        errors = rate_errors(windows.rate_bpm.round(2), self.reference.rate_bpm, windows.reliable)
+        return errors if np.isfinite(errors.mae) else None
+
+
+def percent(share: float) -> str:
+    """A share that reads 0 % or 100 % only if it is."""
+    return f"{np.clip(100 * share, 1, 99) if 0 < share < 1 else 100 * share:.0f} %"
+
+
+def summarise(analysis: Analysis) -> Answer:
+    windows = analysis.windows
+    rates = windows.rate_bpm[windows.reliable]
+    share = len(rates) / len(windows.reliable)
+    notes = tuple(dict.fromkeys(analysis.notes))
+    if share < LEAST_SHARE:
+        few = f"only {percent(share)} of the recording is reliable" if share else "no stretch is reliable"
+        return Answer((), f"Cannot tell, because {few}: {_main_reasons(windows)}.", notes)
+    low, middle, high = np.percentile(rates, (5, 50, 95)).round(1)
+    headlines = (
+        Headline("Breathing rate", f"{middle:.1f}", "breaths/min", "The median of the reliable windows."),
+        Headline(
+            "Range", "–".join(dict.fromkeys((f"{np.floor(low):.0f}", f"{np.ceil(high):.0f}"))), "breaths/min",
+            "At least nine in ten of the reliable windows lie in this range.",
+        ),
+        Headline(
+            "Reliable", percent(share), f"of {length(analysis.beats.ecg.duration_s)}",
+            f"The share of windows whose confidence is high. {CONFIDENCE}",
+        ),
+        Headline(
+            "Heart rate", f"{np.median(analysis.beats.heart_rate_bpm):.0f}", "beats/min",
+            "The median over the recording.",
+        ),
+    )  # fmt: skip
+    if share < 0.9:
+        left_out = f"The rate leaves out {percent(1 - share)} of the recording: {_main_reasons(windows)}."
+        notes = (left_out, *notes)
+    return Answer(headlines, "", notes)
+
+
+def _main_reasons(windows: Windows) -> str:
+    counts = Counter(reason.rstrip(".") for reason in windows.reason if reason)
+    main = [reason for reason, count in counts.most_common(2) if count >= 0.2 * max(counts.values())]
+    return "; elsewhere, ".join(main)
+
+
+def agreement_sentence(analysis: Analysis, measured: Measured) -> str:
+    """How far the rates lie from the reference; "" without one."""
+    errors = measured.errors(analysis.windows)
+    if errors is None or measured.reference is None:
+        return ""
+    title = measured.reference.title
+    partly = errors.coverage < 1 and np.isfinite(errors.mae_reliable)
+    reliable = f", and {errors.mae_reliable:.2f} where reliable" if partly else ""
+    return (
+        f"Against {title[0].lower()}{title[1:]}, the mean error is {errors.mae:.2f} breaths/min{reliable}. "
+        f"{percent(errors.within_2)} of windows are within {CLOSE_BPM:g} breaths/min."
+    )
+
+
+def unreliable_stretches(windows: Windows) -> list[Stretch]:
+    """Windows overlap, so each stands here for the times nearer to its middle than to another's."""
+    middles = (windows.start_s + windows.end_s) / 2
+    edges = np.r_[windows.start_s[0], (middles[1:] + middles[:-1]) / 2, windows.end_s[-1]]
+    stretches, first = [], 0
+    for (reliable, reason), run in groupby(zip(windows.reliable.tolist(), windows.reason, strict=True)):
+        last = first + len(list(run))
+        if not reliable:
+            stretches.append(Stretch(float(edges[first]), float(edges[last]), reason))
+        first = last
+    return stretches
+
+
+def describe_recording(recording: Recording) -> str:
+    """One line: format, length, sampling rate and the channels in use."""
+    ecg, breathing = recording.ecg, recording.respiration
+    names = ", ".join(c.name for c in ecg) if len(ecg) <= 3 else f"{len(ecg)} leads"
+    parts = [recording.format, length(recording.duration_s), f"{sampling_rate(recording):g} Hz"]
+    parts.append(f"ECG: {names}" if ecg else "no ECG channel")
+    return " · ".join([*parts, f"measured breathing: {breathing.name}"] if breathing else parts)
+
+
+def sampling_rate(recording: Recording) -> float:
+    """The ECG's, in Hz."""
+    return max(channel.fs for channel in recording.ecg or recording.channels)

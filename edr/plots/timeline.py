@@ -1,0 +1,179 @@
+"""An analysis over time: ECG, breathing, rate, error and time–frequency map on one axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from edr.evaluation.metrics import CLOSE_BPM
+from edr.pipeline import Analysis
+from edr.plots.answer import Measured, unreliable_stretches
+from edr.plots.decimation import extremes, stretch
+from edr.plots.spectra import map_row
+from edr.plots.style import (
+    DERIVED,
+    GREEN,
+    GREY,
+    MEASURED,
+    ORANGE,
+    RATE_UNIT,
+    Row,
+    Span,
+    Trace,
+    dots,
+    key,
+    label,
+    line,
+    stack,
+)
+from edr.recording import Array
+from edr.reliability import Windows
+from edr.signals import EDR_FS
+
+ROWS = ("ecg", "breathing", "rate", "error", "map")
+MAX_MARKS = 1000
+"""More beats or breaths than this would merge into a band, so they are marked in shorter stretches only."""
+
+
+def timeline(
+    analysis: Analysis,
+    measured: Measured,
+    span: Span | None = None,
+    *,
+    lead: str | None = None,
+    rows: Sequence[str] = ROWS,
+) -> go.Figure:
+    """The ``rows`` (of `ROWS`, or "confidence") over ``span`` seconds, in as much detail as fits.
+
+    Unreliable stretches are grey. ``lead`` is the ECG lead to draw, by default the one that gave the beats.
+    """
+    span = span or (0.0, analysis.beats.ecg.duration_s)
+    windows = analysis.windows
+    draw = {
+        "ecg": lambda: _ecg_row(analysis, span, lead),
+        "breathing": lambda: _breathing_row(analysis, measured, span),
+        "rate": lambda: _rate_row(windows, measured, span),
+        "error": lambda: _error_row(windows, measured, span),
+        "confidence": lambda: _confidence_row(windows, span),
+        "map": lambda: map_row(analysis, span),
+    }
+    return stack([row for name in rows if (row := draw[name]())], span, _grey(windows, span))
+
+
+def _grey(windows: Windows, span: Span) -> list[Span]:
+    """The unreliable stretches in view, joined where under a pixel lies between them."""
+    joined: list[Span] = []
+    for part in unreliable_stretches(windows):
+        if part.end_s > span[0] and part.start_s < span[1]:
+            touches = bool(joined) and part.start_s - joined[-1][1] < (span[1] - span[0]) / 2000
+            joined.append((joined.pop()[0] if touches else part.start_s, part.end_s))
+    return joined
+
+
+def _within(times_s: Array, span: Span) -> Array:
+    return (times_s >= span[0]) & (times_s <= span[1])
+
+
+def _ecg_row(analysis: Analysis, span: Span, lead: str | None) -> Row:
+    beats, ecg = analysis.beats, analysis.beats.ecg
+    name = lead if lead in ecg.names else ecg.names[beats.lead]
+    # As recorded, because the beats' own copy has its gaps bridged.
+    channel = next(c for c in analysis.recording.channels if c.name == name)
+    traces, keys = [line(*stretch(channel.samples, channel.fs, *span), "ECG", GREY, width=1)], ""
+    shown = _within(beats.times_s, span)
+    if shown.sum() <= MAX_MARKS:
+        size = 6 if shown.sum() < 150 else 3
+        kinds = (beats.dominant, "beat", GREEN, "circle", "●"), (~beats.dominant, "unusual", ORANGE, "x", "✖")
+        for chosen, title, colour, symbol, sign in kinds:
+            if len(times := beats.times_s[shown & chosen]):
+                heights = channel.samples.take(np.round(times * channel.fs).astype(int), mode="clip")
+                traces.append(dots(times, heights, title, colour, size=size + (symbol == "x"), symbol=symbol))
+                keys += key(sign, colour, title)
+    return Row(f"ECG, {name}", channel.unit or "as recorded", traces, keys)
+
+
+def scaled_stretch(waveform: Array, span: Span) -> tuple[Array, Array]:
+    """Times and values of a breathing signal, scaled so that usual breaths reach ±1."""
+    times, values = stretch(waveform, EDR_FS, *span)
+    sizes = np.abs(values[np.isfinite(values)])
+    size = (float(np.percentile(sizes, 90)) if len(sizes) else 0.0) or 1.0
+    return times, values / size
+
+
+def same_way_up(waveform: Array, measured: Array | None) -> Array:
+    """Which way up a derived signal comes is an accident of the lead: turn it to match a measured one."""
+    if measured is None:
+        return waveform
+    n = min(len(waveform), len(measured))
+    return -waveform if np.nansum(waveform[:n] * measured[:n]) < 0 else waveform
+
+
+def _breathing_row(analysis: Analysis, measured: Measured, span: Span) -> Row:
+    waveform = same_way_up(analysis.edr.waveform, measured.waveform)
+    times, values = scaled_stretch(waveform, span)
+    traces, keys = [line(times, values, "from the ECG", DERIVED)], key("━", DERIVED, "from ECG")
+    if measured.waveform is not None:
+        traces.insert(0, line(*scaled_stretch(measured.waveform, span), measured.name, MEASURED, width=1))
+        keys += key("─", MEASURED, measured.name)
+    breaths = analysis.breaths_s[_within(analysis.breaths_s, span)]
+    if 0 < len(breaths) <= MAX_MARKS:
+        marks = dots(breaths, np.full(len(breaths), 1.75), "breath", GREEN, size=6, symbol="triangle-down")
+        traces.append(marks | {"hovertemplate": "breath at %{x:.1f} s<extra></extra>"})
+        keys += key("▼", GREEN, "breath")
+    return Row("Breathing", "relative", traces, keys, limits=(-1.95, 1.95))
+
+
+def _shown(windows: Windows, values: Array, span: Span) -> tuple[Array, Array]:
+    """The numbers and middles of the windows to draw, with one more at each side so that lines run on."""
+    middles = (windows.start_s + windows.end_s) / 2
+    first = max(0, int(np.searchsorted(middles, span[0])) - 1)
+    numbers = first + extremes(values[first : np.searchsorted(middles, span[1]) + 1])
+    return numbers, middles[numbers]
+
+
+def _by_verdict(windows: Windows, values: Array, span: Span, template: str) -> list[Trace]:
+    """A value per window: a line through the reliable ones, and hollow dots that tell why not."""
+    numbers, times = _shown(windows, values, span)
+    reliable, confidence = windows.reliable[numbers], windows.confidence[numbers].astype(np.float32)
+    hover = f"{template}<br>confidence %{{customdata:.0%}}"
+    trusted = line(times, np.where(reliable, values[numbers], np.nan), "reliable", DERIVED, width=2.5)
+    trusted |= {"mode": "lines+markers", "marker": {"size": 5 if len(times) < 200 else 2.5}}
+    doubted = dots(times[~reliable], values[numbers][~reliable], "unreliable", GREY, symbol="circle-open")
+    doubted["text"] = [label(windows.reason[number]) for number in numbers[~reliable]]
+    return [
+        doubted
+        | {"customdata": confidence[~reliable], "hovertemplate": hover + "<br>%{text}<extra></extra>"},
+        trusted | {"customdata": confidence, "hovertemplate": hover + "<extra></extra>"},
+    ]
+
+
+def _rate_row(windows: Windows, measured: Measured, span: Span) -> Row:
+    traces = _by_verdict(windows, windows.rate_bpm, span, "%{y:.1f} breaths/min")
+    keys = key("━", DERIVED, "from ECG") + (key("○", GREY, "unreliable") if len(traces[0]["x"]) else "")
+    if (reference := measured.reference) is not None:
+        numbers, times = _shown(windows, reference.rate_bpm, span)
+        known = line(times, reference.rate_bpm[numbers], measured.name, MEASURED, dash="dash")
+        traces.append(known | {"mode": "lines" if len(times) > 1 else "markers", "yhoverformat": ".1f"})
+        keys += key("╌", MEASURED, measured.name)
+    rates = np.concatenate([trace["y"] for trace in traces])
+    rates = rates[np.isfinite(rates)]
+    limits = (max(0.0, float(rates.min()) - 4), float(rates.max()) + 4) if len(rates) else (0.0, 40.0)
+    return Row("Rate", RATE_UNIT, traces, keys, 150, limits)
+
+
+def _level(value: float, span: Span) -> Trace:
+    return line(np.array(span), np.full(2, value), "", GREY, width=1, dash="dot") | {"hoverinfo": "skip"}
+
+
+def _error_row(windows: Windows, measured: Measured, span: Span) -> Row | None:
+    if measured.reference is None or measured.errors(windows) is None:
+        return None
+    error = windows.rate_bpm - measured.reference.rate_bpm
+    traces = [_level(-CLOSE_BPM, span), _level(CLOSE_BPM, span)]
+    traces += _by_verdict(windows, error, span, "%{y:+.1f} breaths/min")
+    return Row("Error of the rate", RATE_UNIT, traces, key("┈", GREY, f"±{CLOSE_BPM:g}"), 80)
+
+
+def _confidence_row(windows: Windows, span: Span) -> Row:
+    traces = _by_verdict(windows, 100 * windows.confidence, span, "%{x:.0f} s")
+    return Row("Confidence", "%", traces, limits=(-5, 105))

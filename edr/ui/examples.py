@@ -1,0 +1,49 @@
+"""Recordings that open with one click."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from edr.recording import Channel, Recording
+from edr.simulation import simulate
+from edr.ui.visit import Source, Visit
+
+
+@dataclass(frozen=True)
+class Example:
+    label: str
+    credit: str
+    make: Callable[[], Recording]
+
+    def source(self, visit: Visit) -> Source:
+        """This example among the visitor's recordings."""
+        known = (source for source in visit.sources.values() if source.credit == self.credit)
+        return next(known, None) or visit.add(self.label, self.make, self.credit)
+
+
+def real_ecg() -> Recording:
+    from sleepecg import get_toy_ecg
+
+    samples, fs = get_toy_ecg()
+    lead = Channel("MLII", samples, float(fs), "mV", "ecg")
+    return Recording("mitdb-208", (lead,), format="example", fs_source="given with the example")
+
+
+def _simulated() -> Recording:
+    recording = simulate(
+        "rest", duration=240, rate=12, rate_profile="ramp", rate_to=18, variability=0.05, fs=250
+    )
+    return replace(recording, name="simulated")
+
+
+SIMULATED = Example(
+    "Simulated ECG",
+    "Simulated: 12 leads, with breathing that speeds up from 12 to 18 breaths/min.",
+    _simulated,
+)
+REAL = Example(
+    "Real ECG",
+    "Five minutes of record 208 of the MIT-BIH Arrhythmia Database (Moody and Mark 2001), as shipped with "
+    "SleepECG. It is a hard case, with many ectopic beats, and its breathing was not measured.",
+    real_ecg,
+)
+EXAMPLES = (SIMULATED, REAL)

@@ -1,0 +1,34 @@
+"""Starting the web app from an installed package or a checkout, whatever the working directory."""
+
+import math
+import os
+from pathlib import Path
+
+from edr import limits
+from edr.errors import UnavailableError
+
+
+def app_script() -> Path:
+    """The entry point, which has pages/ and .streamlit/ beside it. A wheel carries them in edr/app."""
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package / "app", package.parent):
+        if (script := folder / "streamlit_app.py").is_file():
+            return script
+    raise UnavailableError("The web app is missing from this installation; install the package again.")
+
+
+def launch(arguments: list[str]) -> int:
+    """Serve the app until it is stopped, and return the exit status. ``arguments`` are Streamlit's options.
+
+    Only this computer can connect, unless ``--server.address`` says otherwise.
+    """
+    from streamlit.web import cli
+
+    megabytes = math.ceil(limits.UPLOAD_BYTES.value / limits.MEGABYTE)
+    os.environ.setdefault("STREAMLIT_SERVER_MAX_UPLOAD_SIZE", str(megabytes))
+    os.environ.setdefault("STREAMLIT_SERVER_ADDRESS", "localhost")
+    try:
+        cli.main_run.main([str(app_script()), *arguments], prog_name="edr app")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    return 0

@@ -1,0 +1,145 @@
+"""Ways to open a recording: upload, example and PhysioNet. And the choice among those that are open."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from edr import limits
+from edr.io import physionet
+from edr.ui.cache import CACHE_AGE_S
+from edr.ui.examples import EXAMPLES, Example
+from edr.ui.shell import PAGES, guard, script
+from edr.ui.text import plain
+from edr.ui.visit import Files, Visit
+from edr.ui.widgets import choose, safely
+
+FORMATS = (
+    "WFDB (.hea with its .dat), EDF, CSV, text or Excel, MATLAB, NumPy, Apple Watch, Polar, AcqKnowledge, "
+    "ISHNE, DICOM, MUSE or HL7 XML. Several files or a zip are fine."
+)
+
+
+def privacy() -> str:
+    return (
+        "Your file is sent to the computer that runs this app and stays in its memory, for you alone. It is "
+        "never written to disk or passed on, and names and birth dates in its header are never shown. "
+        f"It is forgotten when you say so, or after {CACHE_AGE_S.value / 60:g} minutes without use."
+    )
+
+
+def drop_zone(visit: Visit, label: str, take: Callable[[Files], object], **more: Any) -> None:
+    """An uploader that hands its files to ``take`` and is then empty again."""
+    key = f"{label}-{visit.pages.get('uploads', 0)}"
+
+    def hand_over() -> None:
+        uploads, context = st.session_state[key], get_script_run_ctx()
+        if not uploads or context is None:
+            return
+        visit.pages["uploads"] = visit.new_id()
+        files: dict[str, bytes] = {}
+        seen: Counter[str] = Counter()
+        for upload in uploads:
+            # A name that comes again goes into a folder of its own, with the others that do.
+            files["again/" * seen[upload.name] + upload.name] = upload.getvalue()
+            seen[upload.name] += 1
+            # Streamlit would keep its own copy until the visitor leaves.
+            manager: Any = context.uploaded_file_mgr
+            manager.remove_file(context.session_id, upload.file_id)
+        take(files)
+
+    megabytes = min(
+        math.ceil(limits.UPLOAD_BYTES.value / limits.MEGABYTE), st.get_option("server.maxUploadSize")
+    )
+    st.file_uploader(
+        label,
+        accept_multiple_files=True,
+        key=key,
+        on_change=safely(hand_over),
+        max_upload_size=megabytes,
+        **more,
+    )
+
+
+def uploader(visit: Visit) -> None:
+    drop_zone(visit, "Upload an ECG", visit.upload, help=plain(f"{FORMATS} {privacy()}"))
+
+
+def example_buttons(visit: Visit) -> None:
+    def show(example: Example) -> None:
+        visit.show(example.source(visit))
+
+    with st.container(horizontal=True):
+        for example in EXAMPLES:
+            st.button(example.label, on_click=safely(show, example), icon=":material/play_arrow:")
+
+
+def physionet_form(visit: Visit) -> None:
+    if not physionet.is_enabled():
+        return
+    with st.expander("Fetch from PhysioNet"), st.form("physionet", border=False):
+        known = ", ".join(f"{database} ({record})" for database, record in physionet.EXAMPLES.items())
+        st.caption(plain(f"Open databases with measured breathing, each with a record to try: {known}."))
+        with st.container(horizontal=True):
+            database = st.text_input("Database", "bidmc", max_chars=80)
+            record = st.text_input("Record", physionet.EXAMPLES["bidmc"], max_chars=200)
+        with st.container(horizontal=True):
+            start = st.number_input("Start (s)", 0, None, 0, 60)
+            end = st.number_input("End (s)", 1, None, 480, 60)
+        if st.form_submit_button("Fetch"):
+            with guard(), st.spinner("Fetching…"):
+                recording = physionet.fetch(database, record, start, end)
+                visit.show(visit.add(f"{database.strip()}/{record.strip()}", recording))
+                st.rerun()
+
+
+def welcome(visit: Visit) -> None:
+    """For a visitor with nothing open."""
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        uploader(visit)
+        st.caption(plain(FORMATS))
+        st.caption(f":material/lock: {plain(privacy())}")
+    with right:
+        st.markdown(":small[No file at hand? Try an example]")
+        example_buttons(visit)
+        physionet_form(visit)
+
+
+def other_pages() -> None:
+    offers = {
+        "simulate": "Make an ECG whose breathing is known, turn a knob, and see what the estimate does.",
+        "compare": "Score the methods against measured breathing, and see the papers' results beside ours.",
+        "learn": "A lesson on why breathing shows in the ECG, with every method drawn step by step.",
+    }
+    st.space()
+    for (name, offer), column in zip(offers.items(), st.columns(len(offers), border=True), strict=True):
+        column.page_link(script(name), label=f"**{name.title()}**", icon=PAGES[name])
+        column.markdown(offer)
+
+
+def picker(visit: Visit) -> None:
+    def show(id: int) -> None:
+        visit.current = visit.sources[id]
+
+    labels = {id: source.label for id, source in visit.sources.items()}
+    choose("Recording", labels, visit.current.id if visit.current else 0, show)
+
+
+def bar(visit: Visit, chooser: Callable[[Visit], object] = picker) -> None:
+    """One row for a visitor who has a recording open."""
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with right:
+        uploader(visit)
+    with left, st.container(horizontal=True, vertical_alignment="bottom"):
+        chooser(visit)
+        # A new key closes the menu once something was opened from it.
+        with st.popover("More", key=f"more-{list(visit.sources)[-1:]}"):
+            st.markdown("Open an example")
+            example_buttons(visit)
+            physionet_form(visit)
+            st.caption(plain(privacy()))
+            st.button("Forget my recordings", on_click=visit.forget, icon=":material/delete:")

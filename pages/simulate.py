@@ -1,0 +1,13 @@
+import streamlit as st
+
+from edr.ui import simulated, simulator
+from edr.ui.shell import page
+
+with page() as visit:
+    st.title("Simulate an ECG with known breathing", anchor=False)
+    if link := simulator.read_address(visit):
+        left, right = st.columns([1, 3], gap="large")
+        with left:
+            simulator.controls(visit, link)
+        with right:
+            simulated.show(simulator.simulation(visit, link), link)
