@@ -160,7 +160,7 @@ def t_wave(beats: Beats, p: TWaveParameters) -> Edr:
 
 @dataclass(frozen=True)
 class CumulantParameters:
-    half_width_ms: float = parameter(60.0, "Half the window around the peak.", unit="ms", low=20, high=200)
+    half_width_ms: float = parameter(100.0, "Half the window around the peak.", unit="ms", low=20, high=200)
 
 
 def cumulant(beats: Beats, p: CumulantParameters) -> Edr:

@@ -14,12 +14,17 @@ from edr.parameters import parameter
 from edr.recording import Array
 from edr.signals import Edr, Step
 
+_SHOWS = 0.4
+"""The least share of an axis's length that a plane must show."""
 
-def _planes(vcg: Loops) -> list[list[int]]:
-    return [list(pair) for pair in combinations(range(len(vcg.system.axes)), 2)]
+
+def _planes(axis: Array) -> list[list[int]]:
+    """The planes in which the typical beat's ``axis`` shows. Seen end-on, its angle would be all noise."""
+    planes = [list(pair) for pair in combinations(range(len(axis)), 2)]
+    return [plane for plane in planes if np.linalg.norm(axis[plane]) >= _SHOWS * np.linalg.norm(axis)]
 
 
-def _angles(beats: Beats, vcg: Loops, directions: list[Array], step: Step) -> Edr:
+def _angles(beats: Beats, vcg: Loops, planes: list[list[int]], directions: list[Array], step: Step) -> Edr:
     """The angle in degrees of each plane's direction (beat × 2), unwrapped about its usual value."""
     values = []
     for direction in directions:
@@ -30,7 +35,7 @@ def _angles(beats: Beats, vcg: Loops, directions: list[Array], step: Step) -> Ed
     return per_beat(
         beats,
         vcg.kept(np.array(values)),
-        [f"Angle in {axes[j]}–{axes[k]}" for j, k in _planes(vcg)],
+        [f"Angle in {axes[j]}–{axes[k]}" for j, k in planes],
         unit="°",
         text="Each plane gives one angle per beat. Which of them swings most differs from person to person.",
         steps=[*vcg.steps, step],
@@ -47,7 +52,7 @@ class AreaAngleParameters(LoopParameters):
 
 
 def qrs_area_angle(beats: Beats, p: AreaAngleParameters) -> Edr:
-    """Equations 8.1–8.2 in every plane, with a four-quadrant arctangent so that the angle never jumps."""
+    """Equations 8.1–8.2 in each plane, with a four-quadrant arctangent so that the angle never jumps."""
     vcg = loops(beats, orthogonal_leads(beats, p.leads), p, -p.before_ms * MS, p.after_ms * MS)
     mean_axis = vcg.points.mean(axis=1, dtype=float)
     step = vcg.plane_step(
@@ -56,7 +61,8 @@ def qrs_area_angle(beats: Beats, p: AreaAngleParameters) -> Edr:
         "whole loop merely grows or shrinks.",
         mean_electrical_axis=np.outer([0, 1], vcg.typical.mean(axis=0)),
     )
-    return _angles(beats, vcg, [mean_axis[:, plane] for plane in _planes(vcg)], step)
+    planes = _planes(vcg.typical.mean(axis=0))
+    return _angles(beats, vcg, planes, [mean_axis[:, plane] for plane in planes], step)
 
 
 @dataclass(frozen=True)
@@ -65,27 +71,27 @@ class AxisFitParameters(LoopParameters):
 
 
 def axis_fit(beats: Beats, p: AxisFitParameters) -> Edr:
-    """The angle of the least-squares line through each QRS loop, in every plane.
+    """The angle of the least-squares line through each QRS loop, in each plane.
 
     Departure: distances are taken at right angles to the line, so that an upright loop fits as well as any.
     """
     half = p.length_ms * MS / 2
     vcg = loops(beats, orthogonal_leads(beats, p.leads), p, -half, half)
-    usual = [principal_axes(vcg.typical[:, plane])[0] for plane in _planes(vcg)]
-    usual = [facing(line, np.ones(2)) for line in usual]
+    planes = _planes(principal_axes(vcg.typical)[0])
+    usual = [facing(principal_axes(vcg.typical[:, plane])[0], np.ones(2)) for plane in planes]
     lines = [
         facing(principal_axes(vcg.points[..., plane])[:, 0], like)
-        for plane, like in zip(_planes(vcg), usual, strict=True)
+        for plane, like in zip(planes, usual, strict=True)
     ]
-    centre = vcg.typical[:, :2].mean(axis=0)
-    along = (vcg.typical[:, :2] - centre) @ usual[0]
+    centre, drawn = vcg.typical[:, :2].mean(axis=0), principal_axes(vcg.typical[:, :2])[0]
+    along = (vcg.typical[:, :2] - centre) @ drawn
     step = vcg.plane_step(
         "Fit a line to the loop",
         "The line that lies closest to all points of the QRS loop stands for the heart's axis. An error in "
         "the baseline shifts the line but does not turn it.",
-        fitted_line=centre + np.outer([along.min(), along.max()], usual[0]),
+        fitted_line=centre + np.outer([along.min(), along.max()], drawn),
     )
-    return _angles(beats, vcg, lines, step)
+    return _angles(beats, vcg, planes, lines, step)
 
 
 QRS_AREA_ANGLE = Method(

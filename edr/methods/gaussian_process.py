@@ -34,7 +34,7 @@ class GaussianProcessParameters:
     window_s: float = parameter(30.0, "Length of each fitted window.", unit="s", low=15, high=90)
     low_hz: float = parameter(0.1, "Slowest breathing sought.", unit="Hz", low=0.05, high=1)
     high_hz: float = parameter(0.8, "Fastest breathing sought.", unit="Hz", low=0.1, high=1.2)
-    drift_s: float = parameter(2.0, "Shortest time scale of baseline drift (l_b).", unit="s", low=1, high=10)
+    drift_s: float = parameter(5.0, "Shortest time scale of baseline drift (l_b).", unit="s", low=1, high=10)
 
 
 def _heart_phase(beats: Beats, times_s: Array) -> tuple[Array, Array]:

@@ -29,6 +29,8 @@ _LOCAL_BEATS = 15
 
 
 def _measured(beats: Beats) -> list[int]:
+    """The usable leads but the surplus limb leads. Leads that all repeat one signal are refused."""
+    orthogonal_leads(beats, "auto")
     leads = usable_leads(beats)
     return [leads[k] for k in measured_leads([beats.ecg.names[k] for k in leads])]
 
@@ -102,7 +104,6 @@ def virtual_lead(beats: Beats, p: VirtualLeadParameters) -> Edr:
     heart's axis, where a turn shows least, so by default we take that of the changes between beats. The
     amplitude is read at the instant that changes most.
     """
-    orthogonal_leads(beats, "auto")  # refuses leads that are copies of one another
     half = p.length_ms * MS / 2
     vcg = loops(beats, as_recorded(beats, _measured(beats)), p, -half, half, 250.0)
     qrs = vcg.points[vcg.usable]
@@ -113,7 +114,7 @@ def virtual_lead(beats: Beats, p: VirtualLeadParameters) -> Edr:
     weights = principal_components(cloud.T @ cloud, 1)[0]
     lead = vcg.points @ weights
     if p.measure == "area":
-        values, unit = np.trapezoid(lead, vcg.offsets_s / MS, axis=1), f"{vcg.unit or '1'}·ms"
+        values, unit = np.trapezoid(np.abs(lead), vcg.offsets_s / MS, axis=1), f"{vcg.unit or '1'}·ms"
     else:
         values, unit = lead[:, np.argmax((changes @ weights).std(axis=0))], vcg.unit
     steps = [

@@ -17,6 +17,7 @@ from edr.methods.common import (
     complexes,
     first_minute,
     per_beat,
+    require_order,
     rhythm,
     without_outliers,
 )
@@ -108,6 +109,7 @@ def choose_model(beats: Beats) -> tuple[str, Step]:
 
 def gp_psr(beats: Beats, p: GpPsrParameters) -> Edr:
     """The Gaussian process for a recording in which breathing adds, else the phase-space area."""
+    require_order(p, "low_hz", "high_hz")
     suggested, step = choose_model(beats)
     model = suggested if p.model == "auto" else p.model
     edr = gaussian_process(beats, p) if model == "additive" else psr_area(beats, p)

@@ -30,9 +30,27 @@ class WaveletLoopParameters(LoopParameters):
     rounds: int = parameter(delineation.MOST_ROUNDS, "Most rounds of the direction search.", low=1, high=20)
 
 
+def _level(point: str) -> int:
+    return delineation.QRS_LEVEL if point == "r-peak" else delineation.T_LEVELS[0]
+
+
+def _signed(beats: Beats, vcg: Loops, point: str, found: Fiducial, known: Array) -> Array:
+    """The directions, each with the sign that shows its beat's wave the same way up as the typical one.
+
+    A line has no sign. Taking the one nearer the usual direction would fold a wide swing into twice its rate.
+    """
+    usual = np.linalg.eigh(found.directions[known].T @ found.directions[known])[1][:, -1]
+    start, stop = np.median((found.fitted_s - beats.times_s[:, None])[known], axis=0)
+    near = (vcg.offsets_s >= start - 1 / FS) & (vcg.offsets_s <= stop + 1 / FS)
+    wave = near * transform(vcg.typical @ facing(usual, np.ones(len(usual))), _level(point))
+    # The filter is antisymmetric, so filtering the one wave backwards saves filtering every beat.
+    weights = transform(wave[::-1], _level(point))[::-1].astype(np.float32)
+    return facing(found.directions, weights @ vcg.points)
+
+
 def _steps(beats: Beats, vcg: Loops, point: str, found: Fiducial, known: Array) -> list[Step]:
     beat = np.flatnonzero(known)[known.sum() // 2]
-    level = delineation.QRS_LEVEL if point == "r-peak" else delineation.T_LEVELS[0]
+    level = _level(point)
     loop, offsets = transform(vcg.points[beat], level, 0), vcg.offsets_s + 0.5 / FS
     start, stop = found.fitted_s[beat] - beats.times_s[beat]
     wave = (offsets >= start - 0.12) & (offsets <= stop + 0.08)
@@ -74,9 +92,7 @@ def wavelet_loop(beats: Beats, p: WaveletLoopParameters) -> Edr:
         found = delineate_loops(beats, vcg.points, point, p.rounds)
         known = vcg.usable & np.isfinite(found.times_s)
         require_beats(known, f"beats in which the {_NAMES[point]} can be found")
-        usual = np.linalg.eigh(found.directions[known].T @ found.directions[known])[1][:, -1]
-        directions = facing(found.directions, facing(usual, np.ones(len(usual))))
-        values.append(np.where(known, directions.T, np.nan))
+        values.append(np.where(known, _signed(beats, vcg, point, found, known).T, np.nan))
         labels += [f"{_NAMES[point]} {name}" for name in vcg.system.axes]
     return per_beat(
         beats,
