@@ -1,0 +1,43 @@
+"""Breathing from an ECG, and how far to trust it. For research and teaching, not diagnosis.
+
+>>> import edr
+>>> result = edr.analyse(edr.simulate("rest", rate=12, duration=64))
+>>> round(float(result.rates.rate_bpm.median()))
+12
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from edr.errors import EdrError
+    from edr.evaluation import compare
+    from edr.io import read
+    from edr.pipeline import Analysis, analyse
+    from edr.recording import Channel, Recording
+    from edr.simulation import simulate
+
+__all__ = ["Analysis", "Channel", "EdrError", "Recording", "analyse", "compare", "read", "simulate"]
+__version__ = "0.1.0"
+
+# Loaded on first use, so that the command line starts without SciPy where it needs none.
+_HOMES = {
+    "Analysis": "pipeline",
+    "Channel": "recording",
+    "EdrError": "errors",
+    "Recording": "recording",
+    "analyse": "pipeline",
+    "compare": "evaluation",
+    "read": "io",
+    "simulate": "simulation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'edr' has no attribute {name!r}")
+    return getattr(import_module(f"edr.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -7,6 +7,7 @@ from scipy.ndimage import percentile_filter
 
 from edr import dsp
 from edr.beats.alignment import QRS_OFFSETS, SAME_SHAPE, align, shapes, typical_shape
+from edr.beats.rhythm import intervals, premature
 from edr.recording import Array
 
 _BLOCK = 256
@@ -17,6 +18,9 @@ _UNCHANGED = 0.97
 _LONG_RUN = 8
 _FAINT = 0.18
 """A mark this much less steep than the beats around it is a P wave, a T wave or noise in a pause."""
+_WEAK = 0.45
+_T_WAVE_S = 0.38
+"""A mark this close to a normal beat may be its T or P wave; an ectopic beat is further off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +52,13 @@ def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
     if len(marks_s) < 3:
         return Sorted(marks_s, np.full(len(marks_s), -1), np.zeros(len(marks_s)))
     shift, likeness, classes = np.zeros(len(wide)), np.zeros(len(wide)), np.full(len(wide), -1)
+    likely = ~premature(marks_s) & (steepness >= _WEAK)
+    likely |= np.r_[False, premature(marks_s)[:-1]] & (intervals(marks_s) > 2 * _T_WAVE_S)
     parts, templates = blocks(len(wide)), list[Array]()
     for block in parts:
-        template = _dominant_template(samples, fs, marks_s[block], wide[block], templates[-1:])
+        # In bigeminy the two shapes are equally common; the ectopic one is the one that comes early.
+        models = block[likely[block]] if likely[block].sum() >= 3 else block
+        template = _dominant_template(samples, fs, marks_s[models], wide[models], templates[-1:])
         templates.append(template)
         shift[block], likeness[block] = align(wide[block], template)
         classes[block[likeness[block] >= threshold(likeness[block])]] = 0
@@ -70,18 +78,21 @@ def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
         match = align(wide[others], typical_shape(wide[others, _SEARCH:-_SEARCH]))[1]
         classes[others[match >= SAME_SHAPE]] = 1
         likeness[others] = np.maximum(likeness[others], match)
-    keep = ~(_interposed(marks_s + shift, classes == 0) & ((classes < 0) | (steepness < 0.45)))
+    keep = ~_spurious(marks_s + shift, classes, steepness)
     return Sorted((marks_s + shift)[keep], classes[keep], likeness[keep])
 
 
-def _interposed(times_s: Array, dominant: Array) -> Array:
-    """Marks between two dominant beats that are an ordinary interval apart: T waves and noise, mostly."""
-    regular = times_s[dominant]
+def _spurious(times_s: Array, classes: Array, steepness: Array) -> Array:
+    """Noise, T waves and P waves marked between two dominant beats that are an ordinary interval apart."""
+    regular = times_s[classes == 0]
     if len(regular) < 3:
         return np.zeros(len(times_s), bool)
     gaps = np.diff(regular)
-    ordinary = np.r_[False, gaps < 1.3 * percentile_filter(gaps, 30, 21, mode="reflect"), False]
-    return ~dominant & ordinary[np.searchsorted(regular, times_s)]
+    after = np.searchsorted(regular, times_s)
+    ordinary = np.r_[False, gaps < 1.3 * percentile_filter(gaps, 30, 21, mode="reflect"), False][after]
+    nearest = np.abs(regular.take([after - 1, after], mode="clip") - times_s).min(axis=0)
+    doubtful = (classes < 0) | ((classes > 0) & (steepness < _WEAK))
+    return ordinary & doubtful & ((nearest < _T_WAVE_S) | (gaps.take(after - 1, mode="clip") < 1.1))
 
 
 def _dominant_template(
@@ -90,16 +101,8 @@ def _dominant_template(
     """The block's template, centred on its main peak, or as the one before it was if they are alike."""
     if previous and np.quantile(align(wide[::7], previous[0])[1], 0.45) >= _UNCHANGED:
         return previous[0]
-    members, times = _largest_class(marks_s, wide)
-    if np.sum(~members) >= max(3, 0.3 * len(wide)):
-        rest = np.flatnonzero(~members)
-        rivals, rival_times = _largest_class(marks_s[rest], wide[rest])
-        before = np.diff(marks_s, prepend=2 * marks_s[0] - marks_s[1])
-        # In bigeminy the two shapes are equally common; the ectopic one is the one that comes early.
-        if rivals.sum() > 0.6 * members.sum() and np.median(before[rest[rivals]]) > 1.1 * np.median(
-            before[members]
-        ):
-            times = rival_times
+    shift, match = align(wide, typical_shape(wide[:, _SEARCH:-_SEARCH]))
+    times = (marks_s + shift)[match >= min(SAME_SHAPE, np.quantile(match, 0.7))]
     around = np.median(shapes(samples, fs, times, _SEARCH), axis=0)
     for template in previous:
         shift, match = align(around[None], template)
@@ -107,9 +110,3 @@ def _dominant_template(
             return typical_shape(shapes(samples, fs, times + shift[0]))
     qrs = around[_SEARCH:-_SEARCH]
     return typical_shape(shapes(samples, fs, times + QRS_OFFSETS[np.argmax(np.abs(qrs - np.median(around)))]))
-
-
-def _largest_class(marks_s: Array, wide: Array) -> tuple[Array, Array]:
-    shift, match = align(wide, typical_shape(wide[:, _SEARCH:-_SEARCH]))
-    members = match >= min(SAME_SHAPE, np.quantile(match, 0.7))
-    return members, (marks_s + shift)[members]

@@ -91,9 +91,11 @@ def _compare(ecg: Ecg, lead: int, times: Array, dominant: Array) -> tuple[Array,
         return clean, odd
     qrs = detrend(shapes(ecg.samples[lead], ecg.fs, times[usable]))
     size = np.maximum(np.linalg.norm(qrs, axis=1), 1e-30)
-    growth = np.abs(np.log(size / median_filter(size, 21, mode="reflect")))
     parts = blocks(len(usable))
     on_time = ~premature(times)[usable]
+    on_time |= not on_time.any()
+    usual = np.interp(usable, usable[on_time], median_filter(size[on_time], 21, mode="reflect"))
+    growth = np.abs(np.log(size / usual))
     templates = np.array([typical_shape(qrs[b[on_time[b]][::3] if on_time[b].any() else b]) for b in parts])
     for number, block in enumerate(parts):
         likeness = (qrs[block] @ templates[max(0, number - 1) : number + 2].T).max(axis=1) / size[block]

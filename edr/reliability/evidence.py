@@ -10,11 +10,13 @@ from edr.beats.rhythm import premature
 from edr.methods.fusion import Fused
 from edr.methods.fusion.combining import split
 from edr.recording import Array
+from edr.reliability.aliasing import mirrored
 from edr.signals import EDR_FS, Edr, RateTrack
 from edr.tracking import phase_of, time_breaths
 
 _CONTEXT_S = 64.0
-_FAINTEST = 3e-4
+_AMPLE_BPM = 72.0
+_FAINTEST = 5e-4
 """A swing of less than this share of the QRS is rounding error, however regular it is."""
 _RECOUNTS = ((1.4, 1.0), (3.0, 0.4), (3.0, 1.4))
 """Other filter widths and prominences to count the breaths with."""
@@ -29,6 +31,7 @@ class Evidence:
     the power in step with breathing over the remaining power: for the mean QRS feature, the RR interval
     and the best other feature. ``usable`` is the share of heartbeats that could be measured, ``noise``
     the beat-to-beat noise over the QRS amplitude, and ``faults`` what ails even the best lead.
+    ``mirrored`` marks where the rate is seen to be an alias.
     """
 
     track: RateTrack
@@ -41,6 +44,7 @@ class Evidence:
     noise: Array
     heart_rate_bpm: Array
     faults: Array
+    mirrored: Array
     doubt: str
     notes: tuple[str, ...]
 
@@ -50,14 +54,21 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
     if not isinstance(edr, Fused):
         raise TypeError("Evidence is gathered from the fusion method's result.")
     grid, phase = edr.grid_s, phase_of(edr.guide, len(edr.waveform))
-    rhythm, rest = (dsp.running_mean(x**2, round(_CONTEXT_S * EDR_FS)) for x in split(edr.feature_signals, phase))
+    rhythm, rest = (
+        dsp.running_mean(x**2, round(_CONTEXT_S * EDR_FS)) for x in split(edr.feature_signals, phase)
+    )
     ratio = np.maximum(rhythm, 0) / (np.maximum(rest, 0) + _FAINTEST**2)
     from_qrs = edr.features.from_qrs
     recounts = tuple(
-        RateTrack(edr.guide.times_s, edr.guide.rate_bpm, breaths_s=time_breaths(edr.waveform, phase, *setting))
+        RateTrack(
+            edr.guide.times_s, edr.guide.rate_bpm, breaths_s=time_breaths(edr.waveform, phase, *setting)
+        )
         for setting in _RECOUNTS
     )
     measured = np.bincount((beats.times_s[beats.clean.any(axis=0)] * EDR_FS).astype(int), minlength=len(grid))
+    # The fewer the beats, the narrower the band that noise fills, and the more it looks like a rhythm.
+    sampling_bpm = dsp.running_mean(measured[: len(grid)] * 60 * EDR_FS, round(_CONTEXT_S * EDR_FS))
+    ratio *= np.clip((sampling_bpm - 16) / (_AMPLE_BPM - 16), 0.05, 1).astype(ratio.dtype)
     return Evidence(
         track=track,
         guide=edr.guide,
@@ -69,6 +80,7 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
         noise=np.interp(grid, beats.times_s, edr.features.noise),
         heart_rate_bpm=beats.heart_rate_bpm,
         faults=beats.ecg.faults.min(axis=0),
+        mirrored=mirrored(beats, phase),
         doubt=beats.doubt,
         notes=_notes(beats),
     )
@@ -79,7 +91,9 @@ def _notes(beats: Beats) -> tuple[str, ...]:
         return (f"No rate can be trusted: {beats.doubt}.",)
     notes = []
     if beats.ecg.duration_s < 20:
-        notes.append(f"{beats.ecg.duration_s:.0f} s hold only a few breaths, too few to trust; record 30 s or more.")
+        notes.append(
+            f"{beats.ecg.duration_s:.0f} s hold only a few breaths, too few to trust; record 30 s or more."
+        )
     if (left_out := 1 - beats.clean.any(axis=0).mean()) > 0.1:
         notes.append(f"{left_out:.0%} of the beats are ectopic or disturbed and were left out.")
     if premature(beats.times_s).mean() > 0.08:

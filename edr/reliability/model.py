@@ -11,11 +11,10 @@ from scipy.special import expit
 from edr.recording import Array
 from edr.reliability.evidence import Evidence
 from edr.signals import EDR_FS, window_means
+from edr.tracking.spectra import SLOW_BPM
 
 WEIGHTS_FILE = files("edr.reliability") / "weights.json"
 """Written by ``python -m benchmarks.calibration``."""
-SLOW_BPM = 10.0
-"""Below this rate, blood-pressure waves and baseline wander have rhythms of their own."""
 
 
 def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
@@ -40,7 +39,6 @@ def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
         "uneven breaths": np.log(spread + 0.05),
         "count differs from spectrum": np.log(np.abs(rate - evidence.guide.means(start_s, end_s)) + 0.3),
         "recounts differ": np.log(np.abs(recounts - rate).mean(axis=0) + 0.3),
-        "beats left out": 1 - np.minimum(mean(evidence.usable), 1),
         "short recording": np.full(len(rate), np.log(128 / min(duration_s, 128))),
         "short window": np.log(32 / np.minimum(end_s - start_s, 32)),
     }

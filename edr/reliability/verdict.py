@@ -9,9 +9,11 @@ from scipy.special import ndtr
 from edr.beats.faults import CLIPPED, FAULTS, FLAT, MISSING
 from edr.beats.plausibility import HEART_RATE_BPM, IMPOSSIBLE_HEART_RATE
 from edr.recording import Array
+from edr.reliability.aliasing import chance_unaliased
 from edr.reliability.evidence import Evidence
-from edr.reliability.model import SLOW_BPM, fitted_weights, probability, signs
+from edr.reliability.model import fitted_weights, probability, signs
 from edr.signals import EDR_FS, RateTrack, window_means
+from edr.tracking.spectra import SLOW_BPM
 
 RELIABLE = 0.85
 """The least confidence of a reliable window."""
@@ -19,8 +21,6 @@ UNCLEAR = "no clear breathing signal"
 _LEAST_S = 20.0
 _DEFAULT_ERROR_BPM = 0.5
 """Spread of the default's error where it is right."""
-_BEATS_PER_BREATH, _BEATS_SPREAD = 5.0, 0.35
-"""People take a breath every five beats or so: the median, and the spread of its logarithm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,11 @@ class Windows:
 
 
 def judge(
-    evidence: Evidence, track: RateTrack, start_s: Array, end_s: Array, weights: Mapping[str, float] | None = None
+    evidence: Evidence,
+    track: RateTrack,
+    start_s: Array,
+    end_s: Array,
+    weights: Mapping[str, float] | None = None,
 ) -> Windows:
     """Judge ``track``, from any method and estimator, by the evidence of the whole ECG.
 
@@ -46,7 +50,9 @@ def judge(
     rate, default = track.means(start_s, end_s), evidence.track.means(start_s, end_s)
     found = signs(evidence, start_s, end_s)
     clear = probability(found, weights or fitted_weights())
-    unaliased = _unaliased(evidence, default, start_s, end_s)
+    heart_rate = window_means(evidence.heart_rate_bpm, start_s, end_s)
+    measured = np.minimum(window_means(evidence.usable, start_s - 16, end_s + 16), 1)
+    unaliased = chance_unaliased(default, heart_rate, heart_rate * measured)
     agrees = np.nan_to_num(ndtr((2 - np.abs(rate - default)) / _DEFAULT_ERROR_BPM))
     confidence = clear * unaliased * agrees
     rules = obstacles(evidence, start_s, end_s)
@@ -84,27 +90,21 @@ def obstacles(evidence: Evidence, start_s: Array, end_s: Array) -> list[tuple[Ar
         (seconds(evidence.faults == MISSING) > 0, 0.5, FAULTS[MISSING]),
         (seconds(evidence.faults == FLAT) > 0, 0.5, FAULTS[FLAT]),
         (seconds(evidence.faults == CLIPPED) >= 2, 0.5, FAULTS[CLIPPED]),
-        (everywhere & short, 0.5, f"the recording is too short: a few breaths are too few to trust, {_LEAST_S:g} s are needed"),
+        (
+            everywhere & short,
+            0.5,
+            f"the recording is too short: a few breaths are too few to trust, {_LEAST_S:g} s are needed",
+        ),
         ((heart_rate < HEART_RATE_BPM[0]) | (heart_rate > HEART_RATE_BPM[1]), 0.0, IMPOSSIBLE_HEART_RATE),
         (window_means(evidence.usable, start_s, end_s) < 0.35, 0.2, "too few undisturbed normal beats"),
+        (
+            window_means(evidence.mirrored, start_s, end_s) > 0.3,
+            0.1,
+            "breathing seems faster than half the heart rate, so the true rate is higher",
+        ),
         (
             seconds(np.isnan(evidence.track.rate_bpm)) > np.minimum(3, 0.2 * (end_s - start_s)),
             0.3,
             f"{UNCLEAR}: breathing pauses or is very shallow",
         ),
     ]
-
-
-def _unaliased(evidence: Evidence, rate: Array, start_s: Array, end_s: Array) -> Array:
-    """The chance that ``rate`` is not the mirror image of a faster one.
-
-    Sampled n times a minute, rates r and n − r look the same. Only how common each is tells them apart.
-    """
-    heart_rate = window_means(evidence.heart_rate_bpm, start_s, end_s)
-    sampling = heart_rate * np.minimum(window_means(evidence.usable, start_s - 16, end_s + 16), 1)
-    mirror = np.maximum(sampling - rate, 1)
-    seen, hidden = (
-        np.exp(-0.5 * (np.log(heart_rate / r / _BEATS_PER_BREATH) / _BEATS_SPREAD).clip(max=0) ** 2) / r
-        for r in (rate, mirror)
-    )
-    return np.where(np.abs(mirror - rate) <= 2, 1.0, np.nan_to_num(seen / (seen + hidden + 1e-300)))

@@ -22,9 +22,11 @@ class Following:
     stiffness: float = parameter(6.0, "Cost of changing the rate by a factor of e.", low=0, high=100)
 
 
-def follow(signals: Array, max_rate_bpm: Array, settings: Following) -> RateTrack:
+def follow(
+    signals: Array, max_rate_bpm: Array, settings: Following, suspect: Array | None = None
+) -> RateTrack:
     """The rate that best trades spectral power against jumps (Viterbi), with the spectrum it ran through."""
-    spectrum = fused_spectrum(signals, max_rate_bpm, settings.length, settings.tilt)
+    spectrum = fused_spectrum(signals, max_rate_bpm, settings.length, settings.tilt, suspect)
     power = spectrum.power
     merit = np.log(power + settings.harmonic * np.sqrt(power * power[:, _OCTAVE_UP]) + _FLOOR)
     used = max(2, int(np.searchsorted(RATES_BPM, max_rate_bpm.max() + 2)))

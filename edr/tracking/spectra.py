@@ -14,6 +14,9 @@ _FFT = 512
 _ALL_BPM = fft.rfftfreq(_FFT, 1 / EDR_FS) * 60
 _BINS = slice(*np.searchsorted(_ALL_BPM, BAND_BPM))
 RATES_BPM = _ALL_BPM[_BINS]
+SLOW_BPM = 10.0
+"""Below this rate, blood-pressure waves and baseline wander have rhythms of their own."""
+_SLOW = expit(SLOW_BPM - RATES_BPM).astype(np.float32)
 _PEAK_BINS = 9
 """About ±2/min."""
 _LEVEL_S = 12.0
@@ -40,11 +43,14 @@ def decorrelate(signals: Array) -> Array:
     return ((directions / scale) @ directions.T).astype(signals.dtype) @ levelled
 
 
-def fused_spectrum(signals: Array, max_rate_bpm: Array, length_s: float, tilt: float) -> Spectrogram:
+def fused_spectrum(
+    signals: Array, max_rate_bpm: Array, length_s: float, tilt: float, suspect: Array | None = None
+) -> Spectrogram:
     """Spectra of unit power, centred every `STEP_S` from time 0.
 
     Each is multiplied by rate ** ``tilt``, or slow drift would win, and fades out above ``max_rate_bpm``.
-    A signal's weight is the square of the share of its power within ±2/min of its peak.
+    A signal's weight is the square of the share of its power within ±2/min of its peak. Signals marked
+    ``suspect`` have slow rhythms of their own, which count only as far as the other signals share them.
     """
     length, step = round(length_s * EDR_FS), round(STEP_S * EDR_FS)
     padded = np.pad(
@@ -60,5 +66,8 @@ def fused_spectrum(signals: Array, max_rate_bpm: Array, length_s: float, tilt: f
         spectra *= (RATES_BPM**tilt * expit(ceiling[part, None] + 1 - RATES_BPM)).astype(np.float32)
         spectra /= spectra.sum(axis=-1, keepdims=True) + 1e-30
         weights = uniform_filter1d(spectra, _PEAK_BINS, mode="constant").max(axis=-1) ** 2
+        if suspect is not None and not suspect.all():
+            sound = np.einsum("sfr,sf->fr", spectra[~suspect], weights[~suspect])
+            spectra[suspect] *= 1 - _SLOW * (1 - sound / (sound.max(axis=1, keepdims=True) + 1e-30))
         power[part] = np.einsum("sfr,sf->fr", spectra, weights / (weights.sum(axis=0) + 1e-30))
     return Spectrogram(np.arange(len(power)) * STEP_S, RATES_BPM, power)

@@ -42,7 +42,7 @@ def fusion(beats: Beats, parameters: FusionParameters) -> Fused:
         row[:] = breathing_band(dsp.resample_uneven(beats.times_s, values, grid))
     ceiling = np.minimum(beats.heart_rate_bpm / 2, BAND_BPM[1])
     independent = np.concatenate([signals[:1], decorrelate(signals[1:])]) if len(signals) > 1 else signals
-    guide = follow(independent, ceiling, parameters)
+    guide = follow(independent, ceiling, parameters, suspect=~features.from_qrs)
     waveform, parts = combine(signals, phase_of(guide, len(grid)), parameters.memory)
     waveform = inspiration_up(waveform, signals[0])
     at_beats = np.where(beats.clean.any(axis=0), np.interp(beats.times_s, grid, waveform), np.nan)
@@ -101,7 +101,7 @@ FUSION = Method(
     title="Fusion (default)",
     citation="This project",
     explanation=(
-        "No one measurement of the ECG shows breathing in everyone. Fusion takes eleven from every lead "
+        "No one measurement of the ECG shows breathing in everyone. Fusion takes fourteen from every lead "
         "(slopes, amplitude, area and shape of the QRS, the P and T waves, the baseline) and the RR "
         "interval, finds the rhythm they share, and learns along the recording the weights that show that "
         "rhythm with the least noise."

@@ -1,4 +1,4 @@
-"""A dozen measurements of every beat in every lead, each as a share of what it measures."""
+"""Many measurements of every beat in every lead, each as a share of what it measures."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,14 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from edr import dsp
 from edr.beats import Beats
 from edr.beats.alignment import detrend
-from edr.beats.rhythm import late, premature
+from edr.beats.rhythm import intervals, late, premature
 from edr.beats.segments import cut
 from edr.recording import Array
 
 QRS_FEATURES = (
     "up-slope", "down-slope", "R–S amplitude", "QRS area",
     "QRS shape 1", "QRS shape 2", "QRS slope shape 1", "QRS slope shape 2",
+    "filtered QRS size", "filtered QRS shape 1", "filtered QRS shape 2",
 )  # fmt: skip
 OTHER_FEATURES = ("T wave", "P wave", "baseline")
 _LEAST_BEATS = 6
@@ -23,6 +24,11 @@ _QRS = np.arange(-15, 16) / _FS
 _PQ = np.arange(-25, -14) / _FS
 _ST = -_PQ[::-1]
 _P = np.arange(-60, -17) / _FS
+_TQ = np.arange(-70, -17) / _FS
+_ORDER = 12
+"""Samples that the disturbance is predicted from."""
+_WHITE = 1e-3
+"""Share of white noise assumed, so that empty bands are not amplified without limit."""
 _OUTLIER = 5.0
 """Robust standard deviations from the running median."""
 _LEARN_FROM = 3000
@@ -57,7 +63,9 @@ def measure(beats: Beats) -> Features:
             labels += [f"{name} {feature}" for feature in QRS_FEATURES + OTHER_FEATURES]
             from_qrs += [True] * len(QRS_FEATURES) + [False] * len(OTHER_FEATURES)
     context = _rhythm_context(beats)
-    cleaned = np.array([_tidy(row, context) for row in np.concatenate(rows)], np.float32)
+    turn = 2 * np.pi * beats.times_s * beats.ecg.fs
+    between = np.array([turn**0, *(wave(k * turn) for k in (1, 2) for wave in (np.cos, np.sin))]).T
+    cleaned = np.array([_tidy(row, context, between) for row in np.concatenate(rows)], np.float32)
     return Features(tuple(labels), cleaned, np.array(from_qrs), noise)
 
 
@@ -84,6 +92,7 @@ def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) ->
     slope /= max(float(np.abs(typical_slope).max()), 1e-30)
     t_end = max(0.16, min(0.45 * np.sqrt(interval_s), 0.65 * interval_s))
     t_wave, p_wave = detrend(wave(np.arange(0.1, t_end, 1 / _FS))) / size, detrend(wave(_P)) / size
+    whitened = _whiten(wave(np.arange(-15 - _ORDER, 16) / _FS), wave(_TQ)[some], times, some) / size
     values = [
         _extreme(slope, typical_slope),
         _extreme(-slope, -typical_slope),
@@ -91,11 +100,36 @@ def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) ->
         qrs.mean(axis=1),
         *_components(detrend(qrs)),
         *_components(slope),
+        _size(whitened, some),
+        *_components(whitened),
         _size(t_wave, some),
         _size(p_wave, some),
         (baseline - np.median(baseline[some])) / size,
     ]
     return np.array(values), np.sqrt(np.mean(np.diff(t_wave, axis=0, prepend=t_wave[1:2]) ** 2, axis=1) / 2)
+
+
+def _whiten(qrs: Array, before: Array, times: Array, some: slice) -> Array:
+    """The QRS less what its last few samples predict of the disturbance.
+
+    The predictor is fitted to what differs from beat to beat just before the QRS: wander, electrode
+    motion or the f-waves of atrial fibrillation, all of which go on underneath it.
+    """
+    waited = intervals(times)[some]
+    noise = np.diff(before[waited >= np.median(waited)], axis=0).astype(float)
+    noise -= noise.mean(axis=1, keepdims=True)
+    length = np.linalg.norm(noise, axis=1, keepdims=True)
+    noise /= np.maximum(length, np.quantile(length, 0.8) + 1e-30)
+    lagged = np.lib.stride_tricks.sliding_window_view(noise, _ORDER + 1, axis=1).reshape(-1, _ORDER + 1)
+    covariance = lagged.T @ lagged
+    covariance += (_WHITE * covariance[0, 0] + 1e-30) * np.eye(_ORDER + 1)
+    taps = np.linalg.solve(covariance, np.eye(_ORDER + 1)[-1])
+    windows = np.lib.stride_tricks.sliding_window_view(qrs - qrs[:, :1], _ORDER + 1, axis=1)
+    filtered = windows @ (taps / np.linalg.norm(taps)).astype(np.float32)
+    filtered = detrend(filtered)
+    return (
+        filtered * np.ptp(np.median(qrs[some], axis=0)) / (np.ptp(np.median(filtered[some], axis=0)) + 1e-30)
+    )
 
 
 def _extreme(beats: Array, typical: Array) -> Array:
@@ -137,16 +171,29 @@ def _rhythm_context(beats: Beats) -> Array:
     return np.array([np.ones(len(ectopic)), *common]).T
 
 
-def _tidy(values: Array, context: Array) -> Array:
-    """``values`` less what the rhythm explains, with outliers set to NaN."""
+def _explained(x: Array, design: Array) -> tuple[Array, float]:
+    """The least-squares fit of the quick changes of ``x``, and the share of their power that it takes."""
+    quick = x - dsp.running_mean(x, 24)
+    fit = design @ np.linalg.lstsq(design.T @ design, design.T @ quick, rcond=1e-9)[0]
+    return fit, float(fit @ fit / (quick @ quick + 1e-30))
+
+
+def _tidy(values: Array, context: Array, between: Array) -> Array:
+    """``values`` less what the rhythm explains, with outliers set to NaN.
+
+    A measurement also errs with where the beat falls ``between`` two samples. Under a pacemaker that place
+    cycles steadily, like a breath, so it is taken out too where it explains much.
+    """
     known = np.flatnonzero(np.isfinite(values))
     tidy = np.full(len(values), np.nan)
     if len(known) < _LEAST_BEATS:
         return tidy
     x = values[known]
     if context.shape[1] > 1:
-        design = context[known]
-        x = x - design @ np.linalg.lstsq(design.T @ design, design.T @ (x - dsp.running_mean(x, 24)), 1e-9)[0]
+        x = x - _explained(x, context[known])[0]
+    fit, share = _explained(x, between[known])
+    if share > 0.15 + 12 / len(x):
+        x = x - fit
     distance = np.abs(x - median_filter(x, 15, mode="reflect"))
     spread = np.maximum(1.48 * median_filter(distance, 61, mode="reflect"), 0.8 * np.quantile(distance, 0.8))
     tidy[known] = np.where(distance > _OUTLIER * spread + 1e-9, np.nan, x)

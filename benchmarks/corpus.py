@@ -1,0 +1,135 @@
+"""Recordings with a known rate per window, and harder versions of them. Shared by benchmarks and tests."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from edr.errors import UnavailableError
+from edr.evaluation import reference_rates
+from edr.io import read
+from edr.pipeline import detect_beats, reporting_grid, weigh_evidence
+from edr.recording import Array, Recording
+from edr.reliability import Evidence, judge
+from edr.simulation import NO_BREATHING, add_noise, simulate
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+WINDOW_S = 32.0
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A recording and its windows' true rates; NaN where the ECG holds no breathing."""
+
+    dataset: str
+    recording: Recording
+    start_s: Array
+    end_s: Array
+    reference_bpm: Array
+
+
+def annotated(data: Path = DATA) -> list[Case]:
+    """The BIDMC, CapnoBase and MARSH records with their annotated windows."""
+    folder = data / "respiration"
+    return [
+        Case(
+            str(dataset),
+            read(folder / str(dataset) / f"{record}.hea"),
+            *rows[["start_s", "end_s", "rate_bpm"]].to_numpy(float).T,
+        )
+        for (dataset, record), rows in pd.read_csv(folder / "windows.csv").groupby(["dataset", "record"])
+    ]
+
+
+def noise_records(data: Path = DATA) -> list[Recording]:
+    """Baseline wander, electrode motion and muscle noise."""
+    return [read(data / "noise" / f"{name}.hea") for name in ("bw", "em", "ma")]
+
+
+def one_lead(case: Case, lead: int = 0) -> Case:
+    return replace(case, recording=replace(case.recording, channels=(case.recording.ecg[lead],)))
+
+
+def strips(case: Case) -> Iterator[Case]:
+    """Each window as a recording of its own, one lead, as a watch gives it."""
+    recording = one_lead(case).recording
+    for start, end, rate in zip(case.start_s, case.end_s, case.reference_bpm, strict=True):
+        yield Case(case.dataset, recording.crop(start, end), *np.array([[0.0], [end - start], [rate]]))
+
+
+def noisy(case: Case, snr_db: float, noise: Sequence[Recording], seed: int) -> Case:
+    """Recorded noise ``snr_db`` below the QRS amplitude (Kontaxis's equation 10)."""
+    return replace(case, recording=add_noise(case.recording, snr_db, noise_records=noise, seed=seed))
+
+
+def without_breathing(dataset: str, recording: Recording) -> Case:
+    start, end = reporting_grid(recording.duration_s, WINDOW_S, WINDOW_S)
+    return Case(dataset, recording, start, end, np.full(len(start), np.nan))
+
+
+def shuffled(case: Case, seed: int) -> Case:
+    """The record's own beats, each with the interval after it, in random order: real noise, no breathing."""
+    leads = case.recording.ecg
+    times = detect_beats(case.recording).times_s
+    cuts = np.round((times[1:] - 0.35 * np.median(np.diff(times))) * leads[0].fs).astype(int)
+    cuts = np.unique(cuts[cuts >= 0])
+    order = np.random.default_rng(seed).permutation(len(cuts) - 1)
+    index = np.concatenate([np.arange(cuts[k], cuts[k + 1]) for k in order])
+    channels = tuple(replace(c, samples=c.samples[index]) for c in leads)
+    return without_breathing(case.dataset, Recording(case.recording.name, channels))
+
+
+def simulated(scenario: str, leads: Sequence[str] | None = None, **settings: Any) -> Case:
+    """A simulation at 250 Hz, cut down to ``leads``, with its planted rate."""
+    recording = simulate(scenario, **{"fs": 250, **settings})
+    start, end = reporting_grid(recording.duration_s, WINDOW_S, WINDOW_S)
+    reference = reference_rates(recording, start, end)
+    assert reference is not None and recording.truth is not None
+    breathes = any(recording.truth.settings[effect] for effect in NO_BREATHING)
+    channels = tuple(c for c in recording.ecg if leads is None or c.name in leads)
+    rate = reference.rate_bpm if breathes else np.full(len(start), np.nan)
+    return Case("simulated", replace(recording, channels=channels), start, end, rate)
+
+
+def evidence_of(case: Case) -> Evidence | None:
+    """The default analysis; None where the recording is refused."""
+    try:
+        return weigh_evidence(detect_beats(case.recording))
+    except UnavailableError:
+        return None
+
+
+def verdicts(
+    case: Case, evidence: Evidence | None, weights: Mapping[str, float] | None = None
+) -> pd.DataFrame:
+    """One row per window. As in the scorer, no rate counts as a guess of 15/min and is not reliable."""
+    rate, confidence, reliable = np.full(len(case.start_s), np.nan), np.zeros(1), np.zeros(1, bool)
+    if evidence is not None:
+        windows = judge(evidence, evidence.track, case.start_s, case.end_s, weights)
+        rate, confidence, reliable = windows.rate_bpm, windows.confidence, windows.reliable
+    error = np.abs(np.nan_to_num(rate, nan=15.0) - case.reference_bpm)
+    error, confidence, reliable = np.broadcast_arrays(error, confidence, reliable)
+    return pd.DataFrame(
+        {"dataset": case.dataset, "error": error, "confidence": confidence, "reliable": reliable}
+    )
+
+
+def summarise(windows: pd.DataFrame) -> dict[str, float]:
+    """The scorer's figures, with the data sets weighed equally."""
+    trusted = windows.error.where(windows.reliable)
+    figures = pd.DataFrame(
+        {
+            "mae_all": windows.error,
+            "coverage": windows.reliable,
+            "mae_reliable": trusted,
+            "gross_reliable": (trusted > 5).astype(float).where(trusted.notna()),
+        }
+    )
+    return dict(figures.groupby(windows.dataset).mean().mean())
+
+
+def score(cases: Iterable[Case]) -> dict[str, float]:
+    return summarise(pd.concat([verdicts(case, evidence_of(case)) for case in cases], ignore_index=True))

@@ -1,0 +1,89 @@
+"""Time and peak memory of whole processes, beside the NeuroKit2 baseline. Writes docs/performance.md.
+
+Long recordings are MARSH records, tiled. Run it on an otherwise idle Linux machine.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.pages import publish, table
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+_RUNS = 3
+
+
+def write_tiled(folder: Path, hours: float, leads: int) -> Path:
+    import numpy as np
+
+    from edr.io import read
+    from edr.io.write import to_wfdb
+
+    recording = read(SHARED / "data" / "respiration" / "marsh" / "marsh0005.hea")
+    ecg = recording.ecg[0]
+    tiled = np.resize(ecg.samples, round(hours * 3600 * ecg.fs))
+    channels = tuple(
+        replace(ecg, name=f"ECG{k + 1}", samples=np.roll(tiled, k) + 0.4 * k * np.roll(tiled, 5))
+        for k in range(leads)
+    )
+    files = to_wfdb(
+        replace(recording, name=f"tiled{hours * 60:.0f}x{leads}", channels=channels, breaths_s=None)
+    )
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return next(folder / name for name in files if name.endswith(".hea"))
+
+
+def measure(command: list[str], runs: int = _RUNS) -> tuple[float, float]:
+    """The least wall-clock seconds of a few runs, and the peak memory in MiB."""
+    results = []
+    for _ in range(runs):
+        started = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"{' '.join(command)} failed.")
+        results.append((time.perf_counter() - started, usage.ru_maxrss / 1024))
+    return min(results)
+
+
+def main() -> None:
+    rate = [sys.executable, "-m", "edr", "rate", "--window", "32", "--step", "32", "--format", "csv"]
+    with tempfile.TemporaryDirectory() as name:
+        # Made in another process: a child's peak memory starts from its parent's.
+        with ProcessPoolExecutor(1) as pool:
+            short, night, day, holter = map(
+                str, pool.map(write_tiled, [Path(name)] * 4, (2.4, 8, 24, 24), (1, 1, 1, 3))
+            )
+        folder = str(SHARED / "data" / "respiration")
+        results = {
+            "8 h, one lead": measure([*rate, night]),
+            "8 h, one lead, NeuroKit2": measure(
+                [sys.executable, str(SHARED / "tools" / "neurokit_rate.py"), night]
+            ),
+            "2.4 h, one lead": measure([*rate, short]),
+            "24 h, one lead": measure([*rate, day]),
+            "24 h, three leads": measure([*rate, holter], runs=1),
+            "Folder of 62 records": measure([*rate, folder]),
+            "Folder of 62 records, `--jobs 2`": measure([*rate, folder, "--jobs", "2"]),
+        }
+    ours, theirs, tenth, whole, *_ = results.values()
+    rows = [(label, seconds, round(mib)) for label, (seconds, mib) in results.items()]
+    summary = (
+        f"Against NeuroKit2 that is {ours[0] / theirs[0]:.2f} of the time and {ours[1] / theirs[1]:.2f} of the memory. "
+        f"Ten times the length takes {whole[0] / tenth[0]:.1f} times as long. "
+        f"Measured on {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}."
+    )
+    publish(
+        "performance.md", "speed", f"{table(('`edr rate` on', 'Seconds', 'Peak MiB'), rows, 1)}\n\n{summary}"
+    )
+
+
+if __name__ == "__main__":
+    main()

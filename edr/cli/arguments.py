@@ -1,0 +1,105 @@
+"""The command line's grammar."""
+
+import argparse
+from typing import NoReturn
+
+from edr import __version__
+from edr.errors import ParameterError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ParameterError(f"{message}; see '{self.prog} --help'.")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="edr", description="Breathing from an ECG. For research and teaching, not diagnosis.")
+    top.add_argument("--version", action="version", version=f"edr {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, about: str, formats: tuple[str, ...] = ("table", "csv", "json")) -> _Parser:
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        if formats:
+            sub.add_argument("--format", choices=formats, default=formats[0], help="default: %(default)s")
+        return sub
+
+    command("app", "Start the web app. Further options go to Streamlit.", ())
+
+    rate = command("rate", "Print the breathing rate of each window, and how far to trust it.")
+    _add_recordings(rate)
+    rate.add_argument("--method", metavar="ID", default="fusion", help="see 'edr methods'; default: fusion")
+    rate.add_argument("--estimator", metavar="ID", default="tracker", help="default: tracker")
+    _add_settings(
+        rate, "a parameter of the method or estimator; prefix 'method.' or 'estimator.' for one only"
+    )
+    rate.add_argument("--jobs", metavar="N", default="1", help="recordings to analyse at once; default: 1")
+
+    info = command("info", "Show what was understood of a file.", ("table", "json"))
+    info.add_argument("file", metavar="FILE")
+    _add_fs(info)
+
+    methods = command("methods", "List the methods and estimators.", ("table", "json"))
+    methods.add_argument("id", metavar="ID", nargs="?", help="explain this one and list its parameters")
+
+    compare = command("compare", "Score methods and estimators against measured breathing.")
+    _add_recordings(compare)
+    for noun in ("method", "estimator"):
+        compare.add_argument(f"--{noun}", metavar="ID", action="append", help="repeat for several, or 'all'")
+    compare.add_argument(
+        "--reference", metavar="FORM", default="auto", help="auto, annotations, detected, burg or consensus"
+    )
+    compare.add_argument(
+        "--by",
+        choices=("record", "overall", "window"),
+        default="record",
+        help="what a row is; default: record",
+    )
+
+    simulate = command("simulate", "Write an ECG whose breathing is known, with its RESP channel.", ())
+    simulate.add_argument(
+        "scenario",
+        metavar="SCENARIO",
+        help="rest, ecgsyn, stress-test, paroxysmal-af, paced, periodic or breath-hold",
+    )
+    simulate.add_argument(
+        "--out", metavar="NAME", required=True, help="a WFDB record, or NAME.edf or NAME.csv"
+    )
+    simulate.add_argument("--duration", metavar="S")
+    simulate.add_argument("--rate", metavar="BPM", help="a constant breathing rate")
+    simulate.add_argument("--seed", metavar="N")
+    _add_settings(simulate, "any other setting of the simulator")
+    simulate.add_argument("--template", metavar="FILE", help="take the beat's shape from this recording")
+    simulate.add_argument(
+        "--noise", metavar="FILE", action="append", help="noise records, or a folder of them"
+    )
+
+    reproduce = command("reproduce", "Run a paper's experiment and show its figures beside ours.")
+    reproduce.add_argument(
+        "experiment", metavar="EXPERIMENT", help="bailon, kontaxis, bowers, noriega or janbakhshi"
+    )
+    reproduce.add_argument("--data", metavar="DIR", help="the records, for noriega and janbakhshi")
+    reproduce.add_argument("--small", action="store_true", help="a version that takes seconds")
+    return top
+
+
+def _add_fs(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--fs", metavar="HZ", type=float, help="the sampling rate, where the file has none")
+
+
+def _add_recordings(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", metavar="FILE", nargs="+", help="recordings, or folders of them")
+    command.add_argument("--lead", metavar="NAME", action="append", help="repeat for several; default: all")
+    _add_fs(command)
+    command.add_argument("--window", metavar="S", type=float, default=32.0, help="default: 32")
+    command.add_argument("--step", metavar="S", type=float, default=8.0, help="default: 8")
+
+
+def _add_settings(command: argparse.ArgumentParser, about: str) -> None:
+    command.add_argument("--set", metavar="NAME=VALUE", type=_pair, action="append", default=[], help=about)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    return name.strip(), value.strip()

@@ -1,0 +1,55 @@
+"""``edr methods``"""
+
+import textwrap
+from argparse import Namespace
+from dataclasses import asdict, fields
+
+from edr.cli.output import print_json, print_rows
+from edr.declaration import Declaration, look_up
+from edr.estimators import all_estimators
+from edr.methods import all_methods
+from edr.parameters import Parameter, describe
+
+
+def run(options: Namespace) -> int:
+    groups: dict[str, list[Declaration]] = {
+        "methods": list(all_methods().values()),
+        "estimators": list(all_estimators().values()),
+    }
+    if options.id:
+        chosen = look_up(
+            {d.id: d for group in groups.values() for d in group}, options.id, "method or estimator"
+        )
+        groups = {name: [d for d in group if d is chosen] for name, group in groups.items()}
+    if options.format == "json":
+        print_json({name: [_as_json(d) for d in group] for name, group in groups.items()})
+    elif options.id:
+        _explain(chosen)
+    else:
+        rows = [
+            (name[:-1], d.id, getattr(d, "leads", None), d.title) for name in groups for d in groups[name]
+        ]
+        print_rows(("kind", "id", "leads", "title"), rows, "table")
+    return 0
+
+
+def _as_json(declared: Declaration) -> dict[str, object]:
+    about = {f.name: getattr(declared, f.name) for f in fields(declared) if f.name != "run"}
+    return {**about, "parameters": [asdict(p) for p in describe(declared.parameters)]}
+
+
+def _explain(declared: Declaration) -> None:
+    for text in (
+        f"{declared.title}. {declared.citation}",
+        declared.explanation,
+        f"Fails when: {declared.fails_when}",
+    ):
+        print(textwrap.fill(text, 100), end="\n\n")
+    rows = [(p.name, p.default, _allowed(p), p.help) for p in describe(declared.parameters)]
+    print_rows(("parameter", "default", "allowed", "meaning"), rows, "table")
+
+
+def _allowed(p: Parameter) -> str:
+    if p.low is None or p.high is None:
+        return ", ".join(p.choices)
+    return f"{p.low:g} to {p.high:g} {p.unit}"

@@ -1,0 +1,38 @@
+"""``edr simulate``"""
+
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from edr.cli.output import printable, tell
+from edr.errors import ParameterError
+from edr.io import group_paths, read
+from edr.io.write import to_csv, to_edf, to_wfdb
+from edr.simulation import settings_for, simulate
+
+_SINGLE_FILES = {".edf": to_edf, ".csv": to_csv}
+
+
+def run(options: Namespace) -> int:
+    out = Path(options.out)
+    if out.name in ("", "..") or options.out.endswith(("/", "\\")):
+        raise ParameterError("--out names a folder; add a record name, such as 'folder/rest'.")
+    named = {name: getattr(options, name) for name in ("duration", "rate", "seed")}
+    given = {**dict(options.set), **{name: value for name, value in named.items() if value is not None}}
+    recording = simulate(
+        options.scenario,
+        template=read(options.template) if options.template else None,
+        noise_records=[read(path) for path in group_paths(options.noise)] if options.noise else None,
+        **asdict(settings_for(options.scenario, given)),
+    )
+    if writer := _SINGLE_FILES.get(out.suffix.lower()):
+        files = {out.name: writer(recording)}
+    else:
+        files = to_wfdb(replace(recording, name=out.name.removesuffix(".hea")))
+    out.parent.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (out.parent / name).write_bytes(content)
+        print(printable(str(out.parent / name)))
+    for note in recording.notes:
+        tell(f"note: {note}")
+    return 0
