@@ -73,8 +73,8 @@ def qt_table(folder: Path) -> str:
             every = np.concatenate(by_point[point])
             within = np.mean([np.nanstd(e) for e in by_point[point] if np.isfinite(e).sum() > 1])
             lines.append(
-                f"| {name} | {label} | {len(every)} | {np.isfinite(every).mean():.1%} | {np.nanmean(every):+.1f} "
-                f"| {np.nanstd(every):.1f} | {within:.1f} |"
+                f"| {name} | {label} | {len(every)} | {np.isfinite(every).mean():.1%} "
+                f"| {np.nanmean(every):+.1f} | {np.nanstd(every):.1f} | {within:.1f} |"
             )
     return "\n".join(lines)
 

@@ -60,7 +60,7 @@ class Fiducial:
 
 
 def best_line(loop: Array, first: Array, last: Array) -> Array:
-    """The direction of the total-least-squares line through ``loop`` (beat × sample × axis) between two positions.
+    """The total-least-squares direction of ``loop`` (beat × sample × axis) between two positions.
 
     The end samples count in part, so that the direction does not jump when a position passes a sample.
     """
@@ -136,7 +136,7 @@ def _find_t(points: Array, first: Array, last: Array, point: str, most: int, *, 
 
 
 def delineate_loops(beats: Beats, points: Array, point: str, most_rounds: int = MOST_ROUNDS) -> Fiducial:
-    """One of `POINTS` in every beat of ``points``: beat × sample × axis, from `START_S` to `STOP_S` at `FS`."""
+    """One of `POINTS` in each beat of ``points``: beat × sample × axis, `START_S` to `STOP_S` at `FS`."""
     usual = 60 / np.interp(beats.times_s, even_grid(beats.ecg.duration_s), beats.heart_rate_bpm)
     first, last = _t_window(np.diff(beats.times_s, append=beats.times_s[-1] + usual[-1]), usual)
     most = 1 if points.shape[2] == 1 else most_rounds

@@ -74,7 +74,7 @@ def _boundary(w: Array, lobe: Array, k: float) -> Array:
 
 
 def read_wave(w: Array, first: Array, last: Array, rules: Rules, least: Array | float = 0.0) -> Array:
-    """The marks (beat × 7) of the largest wave in ``w`` (beat × sample) with lobes from ``first`` to ``last``.
+    """The marks (beat × 7) of the largest wave in ``w`` (beat × sample), sought from ``first`` to ``last``.
 
     Its largest lobe must exceed ``least``. A wave with one flank only has no peak.
     """

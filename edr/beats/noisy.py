@@ -33,7 +33,7 @@ class BeatNoise:
 
 
 def average_before(rows: Array, good: Array) -> Array:
-    """For each of ``rows`` (beat × offset), the exponentially updated average of the ``good`` ones before it."""
+    """For each of ``rows`` (beat × offset), the exponential average of the ``good`` ones before it."""
     start = np.median(rows[good][:_FIRST_BEATS], axis=0, keepdims=True)
     after = lfilter([1 - _MEMORY], [1, -_MEMORY], rows[good], axis=0, zi=_MEMORY * start)[0]
     return np.concatenate([start, after], dtype=rows.dtype)[np.cumsum(good) - good]

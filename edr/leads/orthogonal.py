@@ -32,7 +32,7 @@ def gram_schmidt(signals: Array) -> Array:
 
     The results keep their size: scaling them to equal power would magnify the noise of the last.
     """
-    triangle = np.linalg.qr(signals.T.astype(float), mode="r")
+    triangle = np.linalg.qr(signals.T.astype(float)).R
     return np.linalg.inv(triangle.T / np.diag(triangle))
 
 

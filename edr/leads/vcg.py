@@ -70,8 +70,8 @@ def lead_system(names: Sequence[str], beat: Array, system: str = "auto") -> Lead
 
     if len(free) < (needed := 3 if system in ("o3gs", "o3pc") else 2):
         raise UnavailableError(
-            f"This method needs {needed} independent ECG leads and has {len(free)}: {has}, and a copy or sum of "
-            "other leads does not count (the limb leads span only a plane). Add a chest lead"
+            f"This method needs {needed} independent ECG leads and has {len(free)}: {has}, and a copy or "
+            "sum of other leads does not count (the limb leads span only a plane). Add a chest lead"
             + (f" {_OTHERWISE}" if len(free) == 2 else " or choose a single-lead method.")
         )
     if system == "frank" or (system == "auto" and set(_XYZ) <= set(known)):
@@ -81,7 +81,8 @@ def lead_system(names: Sequence[str], beat: Array, system: str = "auto") -> Lead
     if system == "dower" or (system == "auto" and len(eight) == 8):
         if len(eight) < 8:
             raise UnavailableError(
-                f"The inverse Dower matrix needs V1–V6 and two limb leads, and {has}; add the rest {_OTHERWISE}"
+                f"The inverse Dower matrix needs V1–V6 and two limb leads, and {has}; add the rest "
+                f"{_OTHERWISE}"
             )
         to_eight = np.linalg.inv(EIGHT_TO_TWELVE[[TWELVE_LEADS.index(name) for name in eight]])
         return LeadSystem(

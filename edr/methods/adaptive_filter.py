@@ -21,9 +21,9 @@ from edr.recording import Array
 from edr.signals import Edr, Step
 
 MORPHOLOGY = (
-    "r-amplitude", "rs-amplitude", "qrs-area", "t-wave", "slope-range", "qrs-slopes", "pca", "kernel-pca", "ica",
-    "cumulant", "psr-area", "qrs-area-angle", "axis-fit", "area-pca", "virtual-lead", "loop-alignment",
-    "loop-inertia", "intrinsic-components", "wavelet-loop",
+    "r-amplitude", "rs-amplitude", "qrs-area", "t-wave", "slope-range", "qrs-slopes", "pca", "kernel-pca",
+    "ica", "cumulant", "psr-area", "qrs-area-angle", "axis-fit", "area-pca", "virtual-lead",
+    "loop-alignment", "loop-inertia", "intrinsic-components", "wavelet-loop",
 )  # fmt: skip
 _LEARNING_BEATS = 100
 _LEVEL_BEATS = 61
@@ -42,7 +42,7 @@ class AdaptiveParameters:
 
 
 def lms(reference: Array, primary: Array, reach: int, step_size: float) -> tuple[Array, Array]:
-    """The running prediction of ``primary`` from ``reference`` (both near unit variance), and the last weights."""
+    """The prediction of ``primary`` from ``reference`` (both near unit variance), and the last weights."""
     taps = np.lib.stride_tricks.sliding_window_view(np.pad(reference, reach), 2 * reach + 1)
     rates = step_size / (np.einsum("nk,nk->n", taps, taps) + 0.1 * taps.shape[1])
     weights, output = np.zeros(taps.shape[1]), np.empty(len(primary))

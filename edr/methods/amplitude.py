@@ -141,12 +141,13 @@ def t_wave(beats: Beats, p: TWaveParameters) -> Edr:
     size = np.abs(level).mean(axis=1)
     steps = [
         waves.step(
-            "The segment after each QRS holds the T wave. Segments that the next beat cuts short are left out."
+            "The segment after each QRS holds the T wave. Segments that the next beat cuts short are left "
+            "out."
         ),
         Step(
             "Remove the trend",
-            "A straight line is fitted to each segment and subtracted. The mean distance from zero of what is "
-            "left measures the T wave, whichever way it points.",
+            "A straight line is fitted to each segment and subtracted. The mean distance from zero of what "
+            "is left measures the T wave, whichever way it points.",
             "Time from the main peak (ms)",
             axis(waves.name, waves.unit),
             {"Successive beats": broken_lines(waves.offsets_s / MS, level[waves.usable][:12])},
@@ -259,9 +260,9 @@ CUMULANT = Method(
     title="Fourth-order cumulant",
     citation=f"As reviewed in {JANBAKHSHI}, section 1.",
     explanation=(
-        "If breathing multiplies the ECG by a gain, the fourth-order cumulant of each beat follows the fourth "
-        "power of that gain. The cumulant of Gaussian noise is zero, so such noise does not bias it, and no "
-        "peak has to be located."
+        "If breathing multiplies the ECG by a gain, the fourth-order cumulant of each beat follows the "
+        "fourth power of that gain. The cumulant of Gaussian noise is zero, so such noise does not bias it, "
+        "and no peak has to be located."
     ),
     equation=r"e_i = \overline{(x_i-\bar{x}_i)^4} - 3\left(\overline{(x_i-\bar{x}_i)^2}\right)^2",
     fails_when=(

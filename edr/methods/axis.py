@@ -121,8 +121,12 @@ AXIS_FIT = Method(
         "Plotted against each other, two orthogonal leads draw a loop during each QRS. A straight line is "
         "fitted to the loop by least squares, and its angle to the first lead is followed from beat to beat."
     ),
-    equation=r"\theta_{jk}(t_i) = \tfrac{1}{2}\arctan\frac{2\,c_{jk}}{c_{jj} - c_{kk}}, \quad c = \mathrm{cov}(x)",
-    fails_when="The loop is round, so that no line fits better than another, or the heart turns out of the plane.",
+    equation=(
+        r"\theta_{jk}(t_i) = \tfrac{1}{2}\arctan\frac{2\,c_{jk}}{c_{jj} - c_{kk}}, \quad c = \mathrm{cov}(x)"
+    ),
+    fails_when=(
+        "The loop is round, so that no line fits better than another, or the heart turns out of the plane."
+    ),
     parameters=AxisFitParameters,
     run=axis_fit,
     leads=2,

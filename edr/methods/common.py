@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
 from edr import dsp
@@ -24,9 +25,9 @@ _STEADY_S = 0.002
 """RR intervals that vary less than this show errors of timing, not sinus arrhythmia."""
 
 
-def require_beats(usable: Array, what: str = "clean beats of the dominant shape") -> None:
+def require_beats(usable: ArrayLike, what: str = "clean beats of the dominant shape") -> None:
     """Refuse a recording in which too few beats are ``usable``."""
-    if (count := int(np.sum(usable))) < MIN_BEATS:
+    if (count := np.count_nonzero(usable)) < MIN_BEATS:
         raise UnavailableError(
             f"This method needs {MIN_BEATS} {what} and the ECG has {count}; "
             "use a longer or cleaner stretch, another lead or the default method."

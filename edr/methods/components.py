@@ -103,7 +103,8 @@ def pca(beats: Beats, p: PcaParameters) -> Edr:
         ),
         _series_step(
             "Score every beat",
-            "A coefficient says how much of a component a beat holds. Breathing often shows in more than one.",
+            "A coefficient says how much of a component a beat holds. Breathing often shows in more than "
+            "one.",
             beats.times_s,
             scores,
         ),
@@ -177,7 +178,7 @@ def _independent(rows: Array, count: int) -> Array:
     if len(white) < 2:
         return scores[:1] / (spread[0] + TINY)
     with warnings.catch_warnings():
-        # Gaussian sources have no preferred rotation, so the search need not settle; any one will do for them.
+        # Gaussian sources have no preferred rotation, so the search need not settle.
         warnings.simplefilter("ignore", ConvergenceWarning)
         return FastICA(whiten=False, w_init=np.eye(len(white)), tol=1e-3).fit_transform(white.T).T
 
@@ -195,8 +196,8 @@ def ica(beats: Beats, p: IcaParameters) -> Edr:
     first = np.flatnonzero(waves.usable)[: p.block_beats]
     step = _series_step(
         "Separate the sources",
-        "The leading principal components are mixed anew until they are as independent as possible. One should "
-        "then hold breathing and the others noise.",
+        "The leading principal components are mixed anew until they are as independent as possible. One "
+        "should then hold breathing and the others noise.",
         beats.times_s[first],
         _independent(waves.rows[first], p.sources),
     )

@@ -16,7 +16,10 @@ from edr.recording import Array
 from edr.signals import Edr, Step
 
 _FS = 8.0
-_ADDED = "Breathing moves the electrodes and the chest, which adds a slow wave that other methods remove as wander."
+_ADDED = (
+    "Breathing moves the electrodes and the chest, which adds a slow wave that other methods remove as "
+    "wander."
+)
 _BAND_LEVEL = 4
 """The ECG is resampled so that this level of the wavelet transform ends at the top of the band."""
 _EMD_BLOCK_S = 60.0
@@ -42,8 +45,8 @@ def bandpass(beats: Beats, p: BandpassParameters) -> Edr:
         amplitude = np.abs(np.fft.rfft((x - x.mean()) * np.hanning(len(x)), 1024)) * 4 / len(x)
         traces[label] = (np.fft.rfftfreq(1024, 1 / _FS)[:256] * 60, amplitude[:256])
     text = (
-        f"Only {60 * p.low_hz:g}–{60 * p.high_hz:g}/min is kept: drift lies below it and the heartbeat above. "
-        "Whatever lies inside passes for breathing."
+        f"Only {60 * p.low_hz:g}–{60 * p.high_hz:g}/min is kept: drift lies below it and the heartbeat "
+        "above. Whatever lies inside passes for breathing."
     )
     spectrum = Step("Filter", text, "Rate (1/min)", axis("Amplitude", beats.ecg.unit), traces)
     return from_wave(beats, wave, _FS, "Band-passed ECG", [ecg_step(beats, _ADDED, wave, _FS), spectrum])
@@ -124,8 +127,9 @@ def emd(beats: Beats, p: EmdParameters) -> Edr:
     modes, hz = _modes(ecg[:size])
     sifted = Step(
         "Sift into modes",
-        "The mean of the upper and lower envelopes is subtracted again and again, which peels off the fastest "
-        f"oscillation first. Modes between {60 * p.low_hz:g} and {60 * p.high_hz:g}/min are added up.",
+        "The mean of the upper and lower envelopes is subtracted again and again, which peels off the "
+        f"fastest oscillation first. Modes between {60 * p.low_hz:g} and {60 * p.high_hz:g}/min are added "
+        "up.",
         "Time (s)",
         axis("Mode", beats.ecg.unit),
         {f"Mode {k + 1}: {60 * hz[k]:.0f}/min": excerpt(mode, _FS) for k, mode in enumerate(modes)}
@@ -134,7 +138,10 @@ def emd(beats: Beats, p: EmdParameters) -> Edr:
     return from_wave(beats, wave, _FS, "Breathing modes", [ecg_step(beats, _ADDED, wave, _FS), sifted])
 
 
-_NO_WAVE = "The recorder's high-pass filter has removed the slow wave, as most monitors' do, or movement outweighs it."
+_NO_WAVE = (
+    "The recorder's high-pass filter has removed the slow wave, as most monitors' do, or movement outweighs "
+    "it."
+)
 
 BANDPASS = Method(
     id="bandpass",
@@ -156,8 +163,8 @@ WAVELET = Method(
     citation=f"{BAILON}, section 8.2.1.",
     explanation=(
         "The discrete wavelet transform splits the ECG into octaves. The one from 0.2 to 0.4 Hz holds "
-        "breathing at rest, and is rebuilt alone as the breathing signal. It acts as a band-pass filter whose "
-        "edges are an octave apart."
+        "breathing at rest, and is rebuilt alone as the breathing signal. It acts as a band-pass filter "
+        "whose edges are an octave apart."
     ),
     equation=r"e(t) = \sum_k \langle x, \psi_{j,k}\rangle\,\psi_{j,k}(t)",
     fails_when=(

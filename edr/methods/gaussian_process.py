@@ -55,24 +55,25 @@ def _steps(beats: Beats, times_s: Array, ecg: Array, parts: Separation) -> list[
     return [
         Step(
             "Model the heartbeat",
-            "The heartbeat kernel says that samples at the same point of the cardiac cycle are alike, however "
-            f"long the cycle. Fitted to this window of the smoothed ECG, σ_s is {sigma_s:.2g} and l_s {width:.2g}.",
+            "The heartbeat kernel says that samples at the same point of the cardiac cycle are alike, "
+            f"however long the cycle. Fitted to this window of the smoothed ECG, σ_s is {sigma_s:.2g} and "
+            f"l_s {width:.2g}.",
             "Time (s)",
             y_label,
             {"ECG": (times_s, ecg), "Heartbeat and drift": (times_s, parts.heartbeat + parts.drift)},
         ),
         Step(
             "Find the breaths",
-            "Each steady rate is scored by how much likelier it makes the ECG. The best one starts the search, "
-            "and then each breath may move.",
+            "Each steady rate is scored by how much likelier it makes the ECG. The best one starts the "
+            "search, and then each breath may move.",
             "Rate (breaths/min)",
             "Gain in log likelihood",
             {"Gain": (60 * parts.rates_hz, parts.gain)},
         ),
         Step(
             "Separate the sources",
-            f"Each source gets the part of the ECG that its kernel explains best. Here σ_b is {sigma_b:.2g}, l_b "
-            f"{length_s:.2g} s, σ_r {sigma_r:.2g} and σ_n {sigma_n:.2g}.",
+            "Each source gets the part of the ECG that its kernel explains best. Here σ_b is "
+            f"{sigma_b:.2g}, l_b {length_s:.2g} s, σ_r {sigma_r:.2g} and σ_n {sigma_n:.2g}.",
             "Time (s)",
             y_label,
             {
@@ -124,8 +125,10 @@ GAUSSIAN_PROCESS = Method(
         "with the breath, and white noise. Their sizes, time scales and the breath times are fitted by "
         "maximum likelihood. Bayes' rule then gives the most probable breathing signal, with no fixed band."
     ),
-    equation=r"\hat{\mathbf{r}} = \mathbf{K}_r(\mathbf{K}_s + \mathbf{K}_b + \mathbf{K}_r + \mathbf{K}_n)^{-1}"
-    r"\mathbf{u}, \qquad k_r = \sigma_r^2\cos^2\frac{\Psi(t)-\Psi(t')}{2}",
+    equation=(
+        r"\hat{\mathbf{r}} = \mathbf{K}_r(\mathbf{K}_s + \mathbf{K}_b + \mathbf{K}_r + \mathbf{K}_n)^{-1}"
+        r"\mathbf{u}, \qquad k_r = \sigma_r^2\cos^2\frac{\Psi(t)-\Psi(t')}{2}"
+    ),
     fails_when=(
         "Breathing scales the beats instead of adding to them, or the recorder has filtered the added wave "
         "out. The result always looks like smooth breathing, even when it was fitted to noise."

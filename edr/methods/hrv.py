@@ -106,9 +106,9 @@ HRV = Method(
     ),
     equation=r"d_{IF}(t_k) = t_k - t_{k-1}, \qquad d_{HT}(t_k) = k\bar{T} - t_k, \qquad m(t) = d_{HT}'(t)",
     fails_when=(
-        "The sinus node does not set the rhythm (atrial fibrillation, pacing) or the reflex is weak (old age, "
-        "exercise, anaesthesia, critical illness). Breathing slower than 9/min is filtered out unless low_hz "
-        "is lowered."
+        "The sinus node does not set the rhythm (atrial fibrillation, pacing) or the reflex is weak (old "
+        "age, exercise, anaesthesia, critical illness). Breathing slower than 9/min is filtered out unless "
+        "low_hz is lowered."
     ),
     parameters=HrvParameters,
     run=hrv,

@@ -56,8 +56,8 @@ def area_pca(beats: Beats, p: AreaPcaParameters) -> Edr:
     leads = _measured(beats)
     if len(leads) < _AREA_LEADS:
         raise UnavailableError(
-            f"area-pca needs eight independent leads, such as I, II and V1–V6, and has {len(leads)} (only two "
-            "limb leads count); use a 12-lead ECG or choose virtual-lead."
+            f"area-pca needs eight independent leads, such as I, II and V1–V6, and has {len(leads)} (only "
+            "two limb leads count); use a 12-lead ECG or choose virtual-lead."
         )
     half = p.length_ms * MS / 2
     vcg = loops(beats, as_recorded(beats, leads[:_AREA_LEADS]), p, -half, half)
@@ -68,8 +68,8 @@ def area_pca(beats: Beats, p: AreaPcaParameters) -> Edr:
     step = _weights_step(
         vcg,
         direction,
-        f"The eight areas of a beat are a point in an eight-dimensional space. The first {len(learning)} beats "
-        "scatter most along this direction, which is taken to be that of breathing.",
+        f"The eight areas of a beat are a point in an eight-dimensional space. The first {len(learning)} "
+        "beats scatter most along this direction, which is taken to be that of breathing.",
     )
     return per_beat(
         beats,
@@ -143,13 +143,15 @@ AREA_PCA = Method(
     title="Eight-lead area projection",
     citation=f"{BAILON}, section 8.2.2.",
     explanation=(
-        "Breathing changes the QRS area in all eight independent leads of a standard ECG at once, each by its "
-        "own amount. An eigenvalue analysis of the first beats finds that pattern, and every later beat is "
-        "projected on it. No model of the torso or of the lead directions is needed."
+        "Breathing changes the QRS area in all eight independent leads of a standard ECG at once, each by "
+        "its own amount. An eigenvalue analysis of the first beats finds that pattern, and every later beat "
+        "is projected on it. No model of the torso or of the lead directions is needed."
     ),
     equation=r"e_i = \mathbf{u}_1^T(\mathbf{a}_i - \bar{\mathbf{a}}), \quad \mathrm{cov}(\mathbf{a})\,"
     r"\mathbf{u}_1 = \lambda_{max}\mathbf{u}_1",
-    fails_when="Noise or movement outweighs breathing in the learning beats, or the posture changes after them.",
+    fails_when=(
+        "Noise or movement outweighs breathing in the learning beats, or the posture changes after them."
+    ),
     parameters=AreaPcaParameters,
     run=area_pca,
     leads=_AREA_LEADS,
@@ -160,9 +162,9 @@ VIRTUAL_LEAD = Method(
     title="Virtual lead",
     citation=f"{BAILON}, section 8.2.1.",
     explanation=(
-        "The lead that shows breathing best differs from person to person; it tends to lie across the heart's "
-        "axis. Any weighted sum of leads is itself a lead, so principal component analysis can build the one "
-        "whose QRS changes most from beat to beat. The QRS is then measured in that lead."
+        "The lead that shows breathing best differs from person to person; it tends to lie across the "
+        "heart's axis. Any weighted sum of leads is itself a lead, so principal component analysis can "
+        "build the one whose QRS changes most from beat to beat. The QRS is then measured in that lead."
     ),
     equation=r"v(t) = \mathbf{w}^T\mathbf{x}(t), \quad \mathbf{w} = \arg\max_{\|\mathbf{w}\|=1}"
     r"\sum_{i,t}\left(\mathbf{w}^T(\mathbf{x}_i(t) - \bar{\mathbf{x}}(t))\right)^2",

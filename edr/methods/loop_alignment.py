@@ -86,7 +86,7 @@ def track_rotation(points: Array, usable: Array, p: AlignmentParameters) -> Rota
             )
         fits = align(reference, _shifted(points[beat], p.shift_ms))
         candidates = rotation_angles(fits.rotation)
-        allowed = (np.abs(candidates) <= limit).all(axis=1)
+        allowed = (np.abs(candidates) - limit).max(axis=1) <= 0
         best = int(np.argmin(fits.error))
         found.retried[beat] = not allowed[best]
         if not allowed.any():
@@ -115,16 +115,16 @@ def _steps(beats: Beats, vcg: Loops, found: Rotations, p: AlignmentParameters) -
     return [
         Step(
             "Search the time shift",
-            "At each shift one singular value decomposition gives the best rotation and scale. The shift with "
-            "the least error wins. Here one beat is fitted to the typical loop.",
+            "At each shift one singular value decomposition gives the best rotation and scale. The shift "
+            "with the least error wins. Here one beat is fitted to the typical loop.",
             "Shift τ (ms)",
             "Normalised error ε",
             {"Error": (np.arange(-p.shift_ms, p.shift_ms + 1.0), fits.error)},
         ),
         vcg.plane_step(
             "Turn the loop onto the reference",
-            "The same beat before and after it is shifted, turned and scaled. The turn that was needed is the "
-            "measurement.",
+            "The same beat before and after it is shifted, turned and scaled. The turn that was needed is "
+            "the measurement.",
             reference=reference,
             observed=fits.loops[best],
             aligned=fits.scale[best] * fits.loops[best] @ fits.rotation[best],
@@ -138,8 +138,9 @@ def _steps(beats: Beats, vcg: Loops, found: Rotations, p: AlignmentParameters) -
         ),
         Step(
             "Reject outliers",
-            f"An angle beyond the limit is sought again at the other shifts. That happened to {found.retried.sum()} "
-            f"beats, and {(found.retried & np.isnan(found.scale)).sum()} of them were left as gaps.",
+            "An angle beyond the limit is sought again at the other shifts. That happened to "
+            f"{found.retried.sum()} beats, and {(found.retried & np.isnan(found.scale)).sum()} of them were "
+            "left as gaps.",
             "Time (s)",
             "First angle (°)",
             {
@@ -181,12 +182,13 @@ LOOP_ALIGNMENT = Method(
         "so slow changes such as those of exercise or ischaemia are not mistaken for breathing. Two leads "
         "give one angle."
     ),
-    equation=r"\min_{\gamma,\tau,\mathbf{Q}} \frac{\|\mathbf{Y}_R - \gamma\mathbf{J}_\tau\mathbf{Y}\mathbf{Q}\|_F^2}"
+    equation=r"\min_{\gamma,\tau,\mathbf{Q}} "
+    r"\frac{\|\mathbf{Y}_R - \gamma\mathbf{J}_\tau\mathbf{Y}\mathbf{Q}\|_F^2}"
     r"{\|\gamma\mathbf{J}_\tau\mathbf{Y}\mathbf{Q}\|_F^2}, \qquad "
     r"\mathbf{Y}_R \leftarrow \alpha\mathbf{Y}_R + (1-\alpha)\mathbf{J}_\tau\mathbf{Y}",
     fails_when=(
-        "The loop is nearly a line, so that a turn about it cannot be seen, or breathing changes only the size "
-        "of the loop. The updated reference weakens very slow breathing."
+        "The loop is nearly a line, so that a turn about it cannot be seen, or breathing changes only the "
+        "size of the loop. The updated reference weakens very slow breathing."
     ),
     parameters=AlignmentParameters,
     run=loop_alignment,

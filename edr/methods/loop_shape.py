@@ -50,8 +50,8 @@ def loop_inertia(beats: Beats, p: InertiaParameters) -> Edr:
         ),
         Step(
             "Collect the measures",
-            f"Each beat gives {len(measures)} numbers: the centre's coordinates and the angle from each inertial "
-            "axis to each lead. Some are drawn here, scaled alike.",
+            f"Each beat gives {len(measures)} numbers: the centre's coordinates and the angle from each "
+            "inertial axis to each lead. Some are drawn here, scaled alike.",
             "Time (s)",
             "Standard deviations",
             {label: (beats.times_s[shown], row[shown]) for label, row in zip(labels, measures, strict=False)},
@@ -89,8 +89,8 @@ def intrinsic_components(beats: Beats, p: IntrinsicParameters) -> Edr:
     angles = np.degrees([np.arctan2(turned[:, j, k], turned[:, j, j]) for j, k in wanted.values()])
     step = vcg.plane_step(
         "Take the end of the upstroke",
-        f"The last {p.length_ms:g} ms before the peak are large and nearly straight. Their principal axes are "
-        "fixed in the heart, so they turn as it does.",
+        f"The last {p.length_ms:g} ms before the peak are large and nearly straight. Their principal axes "
+        "are fixed in the heart, so they turn as it does.",
         segment_used=vcg.typical[segment],
     )
     return per_beat(

@@ -14,6 +14,9 @@ from edr.parameters import parameter
 from edr.recording import Array
 from edr.signals import Step
 
+_MEAN_S = np.arange(-30, 88) / 250
+"""The offsets of `mean_beat`."""
+
 
 @dataclass(frozen=True)
 class SubstitutionParameters:
@@ -70,10 +73,9 @@ def mean_beat(beats: Beats, leads: Sequence[int]) -> Array:
     """The mean QRS and T wave (lead × offset), over the same ordinary beats in every lead."""
     clean = beats.clean[list(leads)].sum(axis=0)
     some = spread_out(np.flatnonzero(clean >= np.median(clean[clean > 0])))
-    offsets = np.arange(-30, 88) / 250
     few = replace(beats, times_s=beats.times_s[some])
     rows = np.array(
-        [few.segments(beats.ecg.samples[k], offsets[0], offsets[-1], 250.0)[1] for k in leads], float
+        [few.segments(beats.ecg.samples[k], _MEAN_S[0], _MEAN_S[-1], 250.0)[1] for k in leads], float
     )
     rows -= np.median(rows, axis=2, keepdims=True)
     distance = np.abs(rows - np.median(rows, axis=1, keepdims=True)).sum(axis=(0, 2))
@@ -129,8 +131,8 @@ def loops(
     steps = [
         Step(
             "Combine the leads",
-            f"The axes come from {', '.join(names)} by {system.title}. This is the typical beat on each, after "
-            "baseline removal.",
+            f"The axes come from {', '.join(names)} by {system.title}. This is the typical beat on each, "
+            "after baseline removal.",
             "Time from the main peak (ms)",
             axis("ECG", beats.ecg.unit),
             {name: (offsets / MS, wave) for name, wave in zip(system.axes, typical.T, strict=True)},

@@ -55,8 +55,8 @@ def psr_area(beats: Beats, p: PsrParameters) -> Edr:
         qrs.step("If breathing multiplies the ECG by a gain, every part of the complex grows in proportion."),
         Step(
             "Reconstruct the phase space",
-            f"Plotted against itself {p.delay_ms:g} ms later, each QRS draws a loop. A shift of the baseline only "
-            "slides the loop along the diagonal; a gain changes its area.",
+            f"Plotted against itself {p.delay_ms:g} ms later, each QRS draws a loop. A shift of the "
+            "baseline only slides the loop along the diagonal; a gain changes its area.",
             axis("x(t)", qrs.unit),
             axis("x(t + τ)", qrs.unit),
             {"Successive beats": broken_lines(now[qrs.usable][:12], later[qrs.usable][:12])},
@@ -95,9 +95,9 @@ def choose_model(beats: Beats) -> tuple[str, Step]:
     shown = first_minute(beats.times_s, series)
     return model, Step(
         "Choose the model",
-        f"Each beat is fitted as the typical beat times a gain, plus an offset. The offset has {clarity[0]:.0%} "
-        f"of its power in one rhythm and the gain {clarity[1]:.0%}. The {'larger' if both else 'clearer'} of the "
-        f"two points to the {model} model.",
+        "Each beat is fitted as the typical beat times a gain, plus an offset. The offset has "
+        f"{clarity[0]:.0%} of its power in one rhythm and the gain {clarity[1]:.0%}. The "
+        f"{'larger' if both else 'clearer'} of the two points to the {model} model.",
         "Time (s)",
         "Change (% of the R peak)",
         {

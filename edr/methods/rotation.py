@@ -22,7 +22,7 @@ class Alignment:
 
 
 def align(reference: Array, loops: Array) -> Alignment:
-    """Fit each of ``loops`` (shift × point × axis) to ``reference`` (point × axis), never by a mirror image."""
+    """Fit each of ``loops`` (shift × point × axis) to ``reference`` (point × axis), without mirroring."""
     left, singular, right = np.linalg.svd(reference.T @ loops)
     handed = np.sign(np.linalg.det(left @ right))
     left[..., -1] *= handed[:, None]

@@ -115,7 +115,9 @@ SLOPE_RANGE = Method(
         "the steepest fall of each complex. It needs neither a baseline nor a regular rhythm, which is why "
         "it was proposed for atrial fibrillation."
     ),
-    equation=r"e_i = \max_{-50 \le t \le 15\,\mathrm{ms}} x_i'(t) - \min_{-15 \le t \le 50\,\mathrm{ms}} x_i'(t)",
+    equation=(
+        r"e_i = \max_{-50 \le t \le 15\,\mathrm{ms}} x_i'(t) - \min_{-15 \le t \le 50\,\mathrm{ms}} x_i'(t)"
+    ),
     fails_when=(
         "Muscle noise is strong, since differentiating amplifies it; the lead lies along the heart's axis, "
         "where a small turn changes little; or breathing is faster than half the heart rate."
@@ -133,7 +135,9 @@ QRS_SLOPES = Method(
         "points. Their two slopes and the angle between them give three breathing signals. Breathing often "
         "changes one flank more than the other, so keeping them apart can show what their sum hides."
     ),
-    equation=r"\theta_i = \pi - \arctan(c\,u_i) + \arctan(c\,d_i), \quad c = 0.4\,\mathrm{s} / \text{QRS height}",
+    equation=(
+        r"\theta_i = \pi - \arctan(c\,u_i) + \arctan(c\,d_i), \quad c = 0.4\,\mathrm{s} / \text{QRS height}"
+    ),
     fails_when=(
         "The complex is notched, so that the steepest point jumps from one flank to another, or the sampling "
         "rate is so low that a flank holds only one or two samples."

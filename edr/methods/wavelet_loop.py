@@ -61,9 +61,10 @@ def _steps(beats: Beats, vcg: Loops, point: str, found: Fiducial, known: Array) 
     return [
         Step(
             "Fit a line to the wavelet loop",
-            f"At scale {2**level} the wavelet transform is the smoothed velocity of the heart vector. The line that "
-            f"fits its loop near the {_NAMES[point]} is the lead in which that point is sharpest.",
-            *(axis(f"Wavelet of {name}", vcg.unit) for name in vcg.system.axes[:2]),
+            f"At scale {2**level} the wavelet transform is the smoothed velocity of the heart vector. The "
+            f"line that fits its loop near the {_NAMES[point]} is the lead in which that point is sharpest.",
+            axis(f"Wavelet of {vcg.system.axes[0]}", vcg.unit),
+            axis(f"Wavelet of {vcg.system.axes[1]}", vcg.unit),
             {
                 "Wavelet loop": (loop[wave, 0], loop[wave, 1]),
                 "Part fitted": (loop[fitted, 0], loop[fitted, 1]),
@@ -72,8 +73,9 @@ def _steps(beats: Beats, vcg: Loops, point: str, found: Fiducial, known: Array) 
         ),
         Step(
             "Project and delineate",
-            f"The loop is projected on the line, the {_NAMES[point]} is found in the result, and the line is fitted "
-            f"again around it until the mark stays put. This beat took {found.rounds[beat]:.0f} rounds.",
+            f"The loop is projected on the line, the {_NAMES[point]} is found in the result, and the line "
+            f"is fitted again around it until the mark stays put. This beat took {found.rounds[beat]:.0f} "
+            "rounds.",
             "Time from the main peak (ms)",
             axis("Derived wavelet signal", vcg.unit),
             {

@@ -39,7 +39,8 @@ def beats_of(mechanism, leads, rate=15, duration=64, **settings):
 
 
 def leads_for(id):
-    return EIGHT if id == "area-pca" else THREE if id in MULTILEAD else ("II",)
+    """The fewest leads that suit a method. An angle between areas needs axes that are the body's own."""
+    return EIGHT if id in ("area-pca", "qrs-area-angle") else THREE if id in MULTILEAD else ("II",)
 
 
 def altered(source, change, **fields):

@@ -17,8 +17,8 @@ FIXED = AlignmentParameters(memory=1.0, reference_beats=1)
 
 def heart_vector(t):
     """Q, R, S and T waves that point four ways: time × 3."""
-    waves = [(-0.025, 0.008, [-0.2, -0.1, -0.3]), (0, 0.011, [1.2, 0.8, 0.2]), (0.024, 0.01, [-0.3, 0.2, 0.6]),
-             (0.25, 0.045, [0.3, 0.2, -0.1])]  # fmt: skip
+    waves = [(-0.025, 0.008, [-0.2, -0.1, -0.3]), (0, 0.011, [1.2, 0.8, 0.2]),
+             (0.024, 0.01, [-0.3, 0.2, 0.6]), (0.25, 0.045, [0.3, 0.2, -0.1])]  # fmt: skip
     return sum(np.outer(np.exp(-0.5 * ((t - at) / width) ** 2), vector) for at, width, vector in waves)
 
 
