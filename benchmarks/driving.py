@@ -24,7 +24,7 @@ PATIENCE_MS = 90_000
 _LAUNCH = "import sys; from edr.ui.launcher import launch; sys.exit(launch(sys.argv[1:]))"
 _QUIET = [
     "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-    "--disable-sync",
+    "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]  # fmt: skip
 
 

@@ -11,7 +11,7 @@ with page() as visit:
             "Drop in an ECG to see **how the person was breathing, how fast, and how far to trust that**."
         )
         opening.welcome(visit)
-        opening.other_pages()
+        opening.introduction()
     else:
         opening.bar(visit)
         stages = Stages(visit, visit.current, visit.choices)

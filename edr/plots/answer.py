@@ -1,5 +1,6 @@
 """An analysis in a few numbers and sentences, the same on the page and in the report."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,6 +13,7 @@ from edr.pipeline import Analysis
 from edr.plots.style import length
 from edr.recording import Array, Recording
 from edr.reliability import Windows
+from edr.reliability.verdict import RELIABLE
 
 NOTICE = "For research and teaching. This is not a medical device: do not use it to diagnose or to monitor."
 CONFIDENCE = (
@@ -84,7 +86,9 @@ def summarise(analysis: Analysis) -> Answer:
     notes = tuple(dict.fromkeys(analysis.notes))
     if share < LEAST_SHARE:
         few = f"only {percent(share)} of the recording is reliable" if share else "no stretch is reliable"
-        return Answer((), f"Cannot tell, because {few}: {_main_reasons(windows)}.", notes)
+        reasons = _main_reasons(windows)
+        others = tuple(note for note in notes if not any(r and r in note for r in set(windows.reason)))
+        return Answer((), f"Cannot tell, because {few}: {reasons}.", others)
     low, middle, high = np.percentile(rates, (5, 50, 95)).round(1)
     headlines = (
         Headline("Breathing rate", f"{middle:.1f}", "breaths/min", "The median of the reliable windows."),
@@ -94,7 +98,8 @@ def summarise(analysis: Analysis) -> Answer:
         ),
         Headline(
             "Reliable", percent(share), f"of {length(analysis.beats.ecg.duration_s)}",
-            f"The share of windows whose confidence is high. {CONFIDENCE}",
+            f"The share of windows whose confidence is {percent(RELIABLE)} or more. "
+            + CONFIDENCE,
         ),
         Headline(
             "Heart rate", f"{np.median(analysis.beats.heart_rate_bpm):.0f}", "beats/min",
@@ -108,9 +113,13 @@ def summarise(analysis: Analysis) -> Answer:
 
 
 def _main_reasons(windows: Windows) -> str:
-    counts = Counter(reason.rstrip(".") for reason in windows.reason if reason)
-    main = [reason for reason, count in counts.most_common(2) if count >= 0.2 * max(counts.values())]
-    return "; elsewhere, ".join(main)
+    """The commonest reason, and the next if it is common too. Reasons run "kind: detail"."""
+    counts = Counter(reason.rstrip(".") for reason in windows.reason if reason).most_common(2)
+    main = [reason for reason, count in counts if count >= 0.3 * counts[0][1]]
+    kinds = {reason.partition(": ")[0] for reason in main}
+    if len(kinds) == 1 < len(main):
+        return kinds.pop()
+    return "; elsewhere, ".join(re.sub(": (.*)", r" (\1)", reason) for reason in main)
 
 
 def agreement_sentence(analysis: Analysis, measured: Measured) -> str:

@@ -5,6 +5,7 @@ from itertools import cycle
 import numpy as np
 import plotly.graph_objects as go
 
+from edr.beats.segments import cut
 from edr.plots.decimation import MAX_POINTS, extremes, stretch
 from edr.plots.style import (
     DERIVED,
@@ -39,7 +40,7 @@ def step_figure(step: Step) -> go.Figure:
             traces.append(dots(x, y, name, colour, size=6 if len(x) > 20 else 9))
         else:
             traces.append(line(x, y, name, colour, width=1 if np.isnan(x).any() else 1.5))
-    return figure(traces, step.x_label, step.y_label, 300, showlegend=len(traces) > 1)
+    return figure(traces, step.x_label, step.y_label, 280 + 15 * len(traces), showlegend=len(traces) > 1)
 
 
 def mechanism(recording: Recording, lead: str, title: str, unit: str, per_beat: Array) -> go.Figure:
@@ -57,6 +58,21 @@ def mechanism(recording: Recording, lead: str, title: str, unit: str, per_beat: 
         Row(title, unit, [values], key("●", DERIVED, "one per beat"), 90, (middle - reach, middle + reach)),
     ]
     return stack(rows, span)
+
+
+def principle(recording: Recording) -> go.Figure:
+    """The whole idea in one picture: a simulated lead whose peaks rise and fall with the breaths."""
+    lead, truth = recording.ecg[0], recording.truth
+    assert truth is not None
+    peaks = cut(lead.samples, lead.fs, truth.beats_s, np.arange(-40, 41) / 1000).max(axis=1)
+    traces = [
+        line(*stretch(lead.samples, lead.fs, 0, lead.duration_s), "simulated ECG", GREY, width=1),
+        line(truth.beats_s, peaks, "its peaks trace the breathing", DERIVED, width=3),
+    ]
+    traces[1]["line"]["shape"] = "spline"
+    hidden = {"visible": False, "fixedrange": True}
+    margin = {"l": 0, "r": 0, "t": 28, "b": 0}
+    return figure(traces, "", "", 170, xaxis=hidden, yaxis=hidden, margin=margin, hovermode=False)
 
 
 def apparent_rate(rate_bpm: Array | float, heart_rate_bpm: float) -> Array:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, is_dataclass
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakSet, WeakValueDictionary
 
@@ -28,6 +29,8 @@ def footprint(value: object) -> dict[int, int]:
         return footprint(value.base) or {id(value): value.nbytes}
     if isinstance(value, bytes):
         return {id(value): len(value)}
+    if isinstance(value, partial):
+        value = value.args
     if is_dataclass(value):
         value = vars(value)
     if isinstance(value, Mapping):

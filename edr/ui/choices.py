@@ -91,7 +91,7 @@ def reset_button(visit: Visit) -> None:
 def panel(stages: Stages) -> None:
     chosen, source = stages.choices, stages.source
     with st.expander("Method and settings", icon=":material/settings:"):
-        for role, column in zip(_HELP, st.columns(2, gap="large"), strict=True):
+        for role, column in zip(_HELP, st.columns(2, gap="medium"), strict=True):
             with column:
                 declared = selector(stages, role)
                 st.caption(plain(declared.explanation))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from edr.reliability.verdict import RELIABLE
+
 
 @dataclass(frozen=True)
 class Mechanism:
@@ -52,14 +54,16 @@ MECHANISMS = (
     ),
 )  # fmt: skip
 
-HOW_CONFIDENCE_WORKS = """
-- Confidence is high where one clear rhythm stands out in many measurements of the beats at once.
-- It falls where they disagree, and where the ECG is noisy, flat or missing.
-- Any other method or estimator is also checked against the default pairing, and doubted where it differs.
-- A window of low confidence is **unreliable**: grey, with a reason, and left out of the headline rate.
+HOW_CONFIDENCE_WORKS = f"""
+1. **Is there a rhythm?** A small model, fitted on recordings with measured breathing, weighs how strongly it
+   stands out in the QRS, the other waves and the heart rate, and whether different ways of counting agree.
+2. **Could it be an alias?** The fewer the beats to a breath, the lower the confidence.
+3. **Is the ECG sound?** Missing, flat or clipped stretches and an impossible heart rate rule a window out.
+4. **Does this method agree?** One signal can be regular and wrong, so any other method or estimator is
+   trusted only where it agrees with the default.
 
-High confidence is not proof. Steady movement at a breathing pace, or breathing beyond half the heart rate,
-can look just like clear breathing.
+Below {100 * RELIABLE:.0f} % a window is **unreliable**: grey, with a reason, and not in the headline rate.
+High confidence is not proof: steady movement at a breathing pace can look just like breathing.
 """
 
 _NO_EFFECT = dict.fromkeys(("rotation", "scaling", "rsa", "additive"), "0")
@@ -86,8 +90,8 @@ EXERCISES = (
         "Faster than the beats can follow",
         "Breathing is at 40/min and the heart at 60/min. Which rate will the R–S amplitude show? "
         "How fast must the heart beat for it to be right?",
-        "About 20/min, which is 60 − 40: the alias. The heart must beat more than twice per breath, so "
-        "above 80/min.",
+        "About 20/min, which is 60 − 40: the alias. The heart must beat more than twice per breath, so above "
+        "80/min. Just above that the breath's harmonics still fold into view; by 130/min the rate is right.",
         {"rate": "40", "heart_rate": "60", "additive": "0", "method": "rs-amplitude", "estimator": "fourier"},
     ),
     Exercise(

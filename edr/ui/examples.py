@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 from edr.recording import Channel, Recording
-from edr.simulation import simulate
+from edr.simulation import NO_BREATHING, simulate
 from edr.ui.visit import Source, Visit
 
 
@@ -25,7 +27,7 @@ def real_ecg() -> Recording:
 
     samples, fs = get_toy_ecg()
     lead = Channel("MLII", samples, float(fs), "mV", "ecg")
-    return Recording("mitdb-208", (lead,), format="example", fs_source="given with the example")
+    return Recording("mitdb-208", (lead,), format="Example", fs_source="given with the example")
 
 
 def _simulated() -> Recording:
@@ -35,15 +37,23 @@ def _simulated() -> Recording:
     return replace(recording, name="simulated")
 
 
+@cache
+def illustration() -> Recording:
+    """One lead with an exaggerated swing, for the landing page."""
+    quiet: dict[str, Any] = {**NO_BREATHING, "noise": False, "multiplicative": 0.4}
+    recording = simulate(duration=24, rate=10, fs=250, **quiet)
+    return replace(recording, channels=tuple(c for c in recording.channels if c.name == "II"))
+
+
 SIMULATED = Example(
     "Simulated ECG",
     "Simulated: 12 leads, with breathing that speeds up from 12 to 18 breaths/min.",
     _simulated,
 )
 REAL = Example(
-    "Real ECG",
+    "Real ECG, a hard case",
     "Five minutes of record 208 of the MIT-BIH Arrhythmia Database (Moody and Mark 2001), as shipped with "
-    "SleepECG. It is a hard case, with many ectopic beats, and its breathing was not measured.",
+    "SleepECG. It has many ectopic beats and much noise, and its breathing was not measured.",
     real_ecg,
 )
 EXAMPLES = (SIMULATED, REAL)

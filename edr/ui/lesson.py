@@ -31,7 +31,7 @@ def mechanisms(_: Visit) -> None:
     )
     for number, mechanism in enumerate(MECHANISMS, 1):
         st.subheader(f"{number}. {mechanism.title}", anchor=False)
-        left, right = st.columns([1, 2], gap="large")
+        left, right = st.columns([1, 2], gap="medium")
         with left:
             st.markdown(mechanism.text)
             size = st.slider(mechanism.knob, 0.0, mechanism.most, mechanism.usual, mechanism.most / 20, "%g")
@@ -109,7 +109,7 @@ def _declaration(stages: Stages, role: str) -> None:
 def _steps(steps: Sequence[Step]) -> None:
     with st.container():
         for number, step in enumerate(steps, 1):
-            left, right = st.columns([1, 2], gap="large", vertical_alignment="center")
+            left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
             with left:
                 st.subheader(plain(f"Step {number}: {step.title}"), anchor=False)
                 st.markdown(plain(step.text))
@@ -123,7 +123,7 @@ def aliasing(_: Visit) -> None:
         "cycle, so they cannot see breathing faster than **half the heart rate**. Past that limit the "
         "samples trace a slower wave that is not there, like a wheel that turns backwards in a film."
     )
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     rate = left.slider("Breathing rate (breaths/min)", int(BAND_BPM[0]), int(BAND_BPM[1]), 45)
     heart_rate = right.slider("Heart rate (beats/min)", 40, 140, 60)
     seen = float(teaching.apparent_rate(rate, heart_rate))
@@ -139,7 +139,7 @@ def aliasing(_: Visit) -> None:
         st.warning(
             f"{rate} breaths/min is above the limit of {heart_rate / 2:g}: it passes for {seen:g}/min."
         )
-    left, right = st.columns([2, 1], gap="large")
+    left, right = st.columns([2, 1], gap="medium")
     with left:
         chart(teaching.aliasing(rate, heart_rate), "Breathing sampled once a heartbeat")
     with right:

@@ -10,12 +10,13 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from edr import limits
 from edr.io import physionet
+from edr.plots.teaching import principle
 from edr.ui.cache import CACHE_AGE_S
-from edr.ui.examples import EXAMPLES, Example
+from edr.ui.examples import EXAMPLES, Example, illustration
 from edr.ui.shell import PAGES, guard, script
 from edr.ui.text import plain
 from edr.ui.visit import Files, Visit
-from edr.ui.widgets import choose, safely
+from edr.ui.widgets import chart, choose, safely
 
 FORMATS = (
     "WFDB (.hea with its .dat), EDF, CSV, text or Excel, MATLAB, NumPy, Apple Watch, Polar, AcqKnowledge, "
@@ -98,7 +99,7 @@ def physionet_form(visit: Visit) -> None:
 
 def welcome(visit: Visit) -> None:
     """For a visitor with nothing open."""
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
         uploader(visit)
         st.caption(plain(FORMATS))
@@ -109,13 +110,14 @@ def welcome(visit: Visit) -> None:
         physionet_form(visit)
 
 
-def other_pages() -> None:
+def introduction() -> None:
+    """The principle and the other pages. The chart also loads Plotly while the visitor chooses a file."""
+    chart(principle(illustration()), "An ECG whose peaks rise and fall with each breath", toolbar=False)
     offers = {
         "simulate": "Make an ECG whose breathing is known, turn a knob, and see what the estimate does.",
         "compare": "Score the methods against measured breathing, and see the papers' results beside ours.",
         "learn": "A lesson on why breathing shows in the ECG, with every method drawn step by step.",
     }
-    st.space()
     for (name, offer), column in zip(offers.items(), st.columns(len(offers), border=True), strict=True):
         column.page_link(script(name), label=f"**{name.title()}**", icon=PAGES[name])
         column.markdown(offer)

@@ -16,7 +16,7 @@ from edr.ui.shell import explain
 from edr.ui.stages import Stages
 from edr.ui.text import message, plain
 from edr.ui.visit import Source
-from edr.ui.widgets import bound, chart, choose, download, safely
+from edr.ui.widgets import bound, chart, choose, download, on_phone, safely
 
 LENGTHS_S = {"1 h": 3600.0, "10 min": 600.0, "1 min": 60.0, "10 s": 10.0}
 _SHORTEST_VIEW_S = 1.0
@@ -91,7 +91,8 @@ def charts(stages: Stages, rows: Sequence[str] = ROWS) -> None:
         figure, "ECG, breathing and breathing rate over time", key=key,
         on_select=safely(_zoom_to_selection, source, key, duration), selection_mode="box",
     )  # fmt: skip
-    st.caption("Drag across a chart to see that stretch in detail. Grey stretches are not reliable.")
+    how = "Pick a shorter length above" if on_phone() else "Drag across a chart"
+    st.caption(f"{how} to see a stretch in detail. Grey stretches are not reliable.")
 
 
 def _zoom_to_selection(source: Source, key: str, duration: float) -> None:
@@ -127,7 +128,7 @@ def _view_controls(source: Source, duration: float) -> None:
 
 def spectrum_and_reasons(stages: Stages) -> None:
     analysis = stages.analysis()
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Spectrum of the stretch shown", anchor=False)
         chart(spectrum(analysis, stages.source.view), "Power of the breathing signal by rate")

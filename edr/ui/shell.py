@@ -10,7 +10,6 @@ from functools import cache
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
-from streamlit.navigation.page import StreamlitPage
 
 from edr import pipeline
 from edr.errors import EdrError
@@ -36,16 +35,13 @@ def script(name: str) -> str:
     return f"pages/{name}.py"
 
 
-def _navigation() -> StreamlitPage:
-    pages = [st.Page(script(name), title=name.title(), icon=icon) for name, icon in PAGES.items()]
-    return st.navigation(pages, position="top")
-
-
 def run() -> None:
     """Draw the page that the address asks for."""
-    st.set_page_config(page_icon=":material/pulmonology:", layout="wide")
+    # An emoji, because a browser would fetch a Material icon for its tab from Google.
+    st.set_page_config(page_icon="🫁", layout="wide")
     _prepare_process()
-    chosen = _navigation()
+    pages = [st.Page(script(name), title=name.title(), icon=icon) for name, icon in PAGES.items()]
+    chosen = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{chosen.title} · Breathing from the ECG")
     _run.through_entry_point = True
     chosen.run()
@@ -58,8 +54,8 @@ def page() -> Iterator[Visit]:
     """Around the whole of a page's script."""
     if not getattr(_run, "through_entry_point", False):
         # Until st.navigation has run once in a process, Streamlit runs a linked page without the entry point.
-        _navigation()
-        st.rerun()
+        run()
+        st.stop()
     if "visit" not in st.session_state:
         st.session_state.visit = Visit()
     visit: Visit = st.session_state.visit

@@ -1,13 +1,15 @@
 """The Simulate page's controls. The page address holds the settings."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from edr import io, limits
 from edr.errors import EdrError
-from edr.parameters import Value, describe
+from edr.parameters import describe
 from edr.recording import Recording
 from edr.simulation import GROUPS, SCENARIOS, Settings, settings_for, simulate
 from edr.ui import choices
@@ -16,7 +18,7 @@ from edr.ui.opening import drop_zone
 from edr.ui.stages import Stages
 from edr.ui.text import message, plain
 from edr.ui.visit import Choices, Files, Source, Visit
-from edr.ui.widgets import choose, parameter_widget, remembered
+from edr.ui.widgets import choose, on_phone, parameter_widget, remembered
 
 _TITLES = {
     "rate": "Breathing rate", "rate_profile": "Course of the rate", "rate_to": "Leading to",
@@ -63,42 +65,39 @@ def read_address(visit: Visit) -> Link | None:
 
 
 def controls(visit: Visit, link: Link) -> None:
-    def change(name: str, value: Value) -> None:
-        # From the address, not from `link`: two widgets may change before the page is drawn again.
-        now = Link.parse(st.query_params.to_dict())
-        _go_to(replace(now, settings=Settings(**{**asdict(now.settings), name: value})))
-
     def start(scenario: str) -> None:
         _go_to(replace(link, scenario=scenario, settings=settings_for(scenario)))
 
     choose("Scenario", {id: scenario.title for id, scenario in SCENARIOS.items()}, link.scenario, start)
-    parameters, idle = {p.name: p for p in describe(Settings)}, _idle(link.settings)
+    # On a phone the results come below the settings, and would be two screens away.
+    with st.expander("Settings", icon=":material/tune:") if on_phone() else st.container():
+        _knobs(link.settings)
+        with st.expander("Method and estimator"):
+            for role in ("method", "estimator"):
+                choose(role.title(), choices.titles(role), getattr(link, role), partial(_change, role))
+        with st.expander("Your own beats and noise"):
+            _own_material(visit)
+        if link.settings != settings_for(link.scenario):
+            st.button("Reset the scenario", on_click=start, args=(link.scenario,), icon=":material/undo:")
+
+
+def _change(name: str, value: Any) -> None:
+    # The address is read anew: two widgets may change before the page is drawn again.
+    link = Link.parse(st.query_params.to_dict())
+    change = {name: value} if hasattr(link, name) else {"settings": replace(link.settings, **{name: value})}
+    _go_to(replace(link, **change))
+
+
+def _knobs(settings: Settings) -> None:
+    parameters, idle = {p.name: p for p in describe(Settings)}, _idle(settings)
     for number, (group, names) in enumerate(GROUPS.items()):
         with st.expander(group, expanded=number == 0):
             for name in (name for name in names if name not in idle):
                 about = replace(parameters[name], help=f"{parameters[name].help} In the address: {name}.")
                 parameter_widget(
-                    about, getattr(link.settings, name), partial(change, name), owner="simulation",
-                    title=_TITLES.get(name, name.replace("_", " ").capitalize()), slider=True,
+                    about, getattr(settings, name), partial(_change, name), owner="simulation",
+                    title=_TITLES.get(name, ""), slider=True,
                 )  # fmt: skip
-    with st.expander("Method and estimator"):
-        choose("Method", choices.titles("method"), link.method, lambda id: _go_to(replace(link, method=id)))
-        choose(
-            "Estimator",
-            choices.titles("estimator"),
-            link.estimator,
-            lambda id: _go_to(replace(link, estimator=id)),
-        )
-    with st.expander("Your own beats and noise"):
-        _own_material(visit)
-    unchanged = link.settings == settings_for(link.scenario)
-    st.button(
-        "Reset the scenario",
-        on_click=start,
-        args=(link.scenario,),
-        icon=":material/undo:",
-        disabled=unchanged,
-    )
 
 
 def _own_material(visit: Visit) -> None:
@@ -126,6 +125,11 @@ def _own_material(visit: Visit) -> None:
     st.caption("These two stay with you: they are not part of the link.")
 
 
+def _simulate(link: Link, template: Stages | None, noise: Sequence[Recording] | None) -> Recording:
+    beats = template.recording() if template else None
+    return simulate(link.scenario, template=beats, noise_records=noise, **asdict(link.settings))
+
+
 def simulation(visit: Visit, link: Link) -> Stages:
     """The simulation as one of the visitor's recordings. It replaces the last, unless that was kept."""
     lender = visit.sources.get(visit.pages.get("template", 0))
@@ -133,17 +137,13 @@ def simulation(visit: Visit, link: Link) -> Stages:
     noise_id, noise = visit.held.get("noise", (0, None))
     recipe = link.scenario, link.settings, template and template.recording_key, noise_id
 
-    def make() -> Recording:
-        beats = template.recording() if template else None
-        return simulate(link.scenario, template=beats, noise_records=noise, **asdict(link.settings))
-
     last_recipe, last = visit.held.get("simulation", (None, None))
     if recipe != last_recipe or last.id not in visit.sources:
         follows = visit.current is None or visit.current is last
         if last and not last.kept:
             visit.close(last)
         scenario = SCENARIOS[link.scenario]
-        last = visit.add(f"Simulation: {scenario.title}", make)
+        last = visit.add(f"Simulation: {scenario.title}", partial(_simulate, link, template, noise))
         last.simulated, last.kept = True, False
         visit.held["simulation"] = recipe, last
         if follows:

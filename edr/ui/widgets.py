@@ -102,12 +102,15 @@ def _step(parameter: Parameter) -> float:
     return min(1.0, 10.0 ** math.floor(math.log10((parameter.high - parameter.low) / 20)))
 
 
-def chart(figure: go.Figure, about: str, **more: Any) -> None:
+def on_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
+
+
+def chart(figure: go.Figure, about: str, *, toolbar: bool = True, **more: Any) -> None:
     """``about`` describes the chart to a screen reader. On a phone, a swipe across it scrolls the page."""
-    config = CONFIG
-    if "Mobi" in st.context.headers.get("User-Agent", ""):
+    if on_phone():
         figure.update_layout(dragmode=False)
-        config = {**CONFIG, "displayModeBar": False}
+    config = CONFIG if toolbar and not on_phone() else {**CONFIG, "displayModeBar": False}
     st.plotly_chart(figure, config=config, alt=about, **more)
 
 

@@ -1,0 +1,44 @@
+"""Using the app as a visitor does: by what is written on it."""
+
+import re
+from dataclasses import replace
+
+from edr.io.write import to_csv
+
+
+def upload(app, files, which=0):
+    app.file_uploader[which].set_value(
+        [(name, data, "application/octet-stream") for name, data in files.items()]
+    )
+    return app.run()
+
+
+def one_lead(recording, samples=None):
+    """A CSV of the first lead, or of other samples in its place."""
+    lead = recording.ecg[0]
+    lead = lead if samples is None else replace(lead, samples=samples)
+    return {"ecg.csv": to_csv(replace(recording, channels=(lead,)))}
+
+
+def unescaped(markdown):
+    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if unescaped(widget.label).startswith(label))
+
+
+def texts(elements):
+    return " ".join(unescaped(element.value) for element in elements)
+
+
+def rate(app, title="Breathing rate"):
+    assert not app.exception
+    assert texts(app.error) == ""
+    return float(labelled(app.metric, title).value)
+
+
+def open_page(app, name, **query):
+    app.switch_page(f"pages/{name}.py")
+    app.query_params = query
+    return app.run()
