@@ -11,6 +11,7 @@ from edr.evaluation.experiments.storage import load_stored, package_version, sto
 EXPERIMENTS: dict[str, Experiment] = {
     module.EXPERIMENT.id: module.EXPERIMENT for module in (bailon, kontaxis, bowers, noriega, janbakhshi)
 }
+SMALL_NOTE = "This run shows the procedure. It is too small for its verdicts to test the paper."
 
 __all__ = [
     "EXPERIMENTS",
@@ -46,7 +47,8 @@ def reproduce(
     result = experiment.run(Run(folder, small, progress))
     options = [] if folder is None else ["--data", "DIR" if folder.is_absolute() else folder.as_posix()]
     command = " ".join(["edr reproduce", id, *options, *(["--small"] if small else [])])
-    return replace(result, command=command, version=package_version())
+    notes = (SMALL_NOTE, *result.notes) if small else result.notes
+    return replace(result, notes=notes, command=command, version=package_version())
 
 
 def stored(id: str) -> Reproduction:

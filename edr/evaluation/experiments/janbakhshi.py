@@ -75,7 +75,7 @@ def run(how: Run) -> Reproduction:
     against_pca = averaged("Combined method less pca", "", combined - r["pca"])
     findings += [
         in_range(
-            "The combined method is comparable to PCA",
+            "The combined method is comparable to PCA: the difference in correlation",
             against_pca,
             f"At most {MARGIN} below PCA",
             least=-MARGIN,

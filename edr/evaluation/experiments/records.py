@@ -67,7 +67,7 @@ def measure_each(
             origin += f", first {SMALL_S:g} s only"
         sources = [(path.stem, partial(_load, path, longest_s)) for path in paths]
     elif run.small:
-        origin = f"simulated for {SMALL_S:g} s: this shows the procedure, and does not test the paper"
+        origin = f"simulated for {SMALL_S:g} s, in place of real ones"
         sources = [(f"Seed {seed}", partial(simulated, seed)) for seed in range(SMALL_RECORDS)]
     else:
         raise UnavailableError(

@@ -1,0 +1,79 @@
+"""Each estimator's time and memory on a long signal, and each measured reference against annotated breaths.
+
+python benchmarks/estimators.py [--signals 30] [--corpus ../shared/data/respiration]
+"""
+
+import argparse
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from edr.estimators import all_estimators
+from edr.evaluation import reference_rates
+from edr.evaluation.metrics import rate_errors
+from edr.io import read
+from edr.pipeline import estimate
+from edr.signals import Edr, breathing_band, even_grid
+
+
+def noisy_breathing(hours: float, signals: int) -> Edr:
+    """Signals at 15 breaths/min, sampled by 80 beats a minute."""
+    grid = even_grid(3600 * hours)
+    even = breathing_band(
+        np.sin(np.pi / 2 * grid) + np.random.default_rng(0).normal(size=(signals + 1, len(grid)))
+    )
+    labels, ceiling = tuple(map(str, range(signals))), np.full(len(grid), 40.0)
+    return Edr(labels, grid[::3], even[1:, ::3], even[1:], even[1:].mean(axis=0), ceiling, heart=even[0])
+
+
+def print_costs(signals: int) -> None:
+    warm_up, hour, day = (noisy_breathing(hours, signals) for hours in (0.05, 1, 24))
+    print("| Estimator | 1 h (s) | 24 h (s) | Memory, 24 h (MB) |\n| --- | --- | --- | --- |")
+    for id in all_estimators():
+        seconds = []
+        for edr in warm_up, hour, day:
+            began = time.process_time()
+            estimate(edr, id)
+            seconds.append(time.process_time() - began)
+        tracemalloc.start()
+        estimate(day, id)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"| `{id}` | {seconds[1]:.2f} | {seconds[2]:.1f} | {peak / 1e6:.0f} |", flush=True)
+
+
+def print_references(corpus: Path) -> None:
+    forms = ("detected", "consensus", "burg")
+    parts = []
+    for (dataset, name), windows in pd.read_csv(corpus / "windows.csv").groupby(["dataset", "record"]):
+        recording = replace(read(corpus / str(dataset) / f"{name}.hea"), breaths_s=None)
+        start, end = windows[["start_s", "end_s"]].to_numpy(float).T
+        found = {form: r.rate_bpm for form in forms if (r := reference_rates(recording, start, end, form))}
+        parts.append(windows.assign(**found))
+    print(
+        "| Form | Set | Share with a rate | MAE (breaths/min) | Within 2/min, of those |\n"
+        + "| --- " * 5
+        + "|"
+    )
+    for form in forms:
+        for dataset, windows in pd.concat(parts).groupby("dataset"):
+            rate = windows[form].to_numpy()
+            e = rate_errors(rate, windows.rate_bpm.to_numpy(), np.isfinite(rate))
+            print(
+                f"| `{form}` | {dataset} | {e.answered:.0%} | {e.mae:.2f} | {e.within_2 / e.answered:.1%} |"
+            )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--signals", type=int, default=30, help="breathing signals; 0 skips the timing")
+    parser.add_argument("--corpus", type=Path, default=Path("../shared/data/respiration"))
+    args = parser.parse_args()
+    if args.corpus.is_dir():
+        print_references(args.corpus)
+    if args.signals:
+        print_costs(args.signals)
