@@ -21,6 +21,7 @@ from edr.recording import Array
 
 POINTS = {"qrs-onset": "QRS onset", "qrs-end": "QRS end", "t-peak": "T peak", "t-end": "T end"}
 SAME_BEAT_S = 0.15
+CONTEXT_S = 30.0
 
 
 def annotated(header: Path) -> dict[str, Array]:
@@ -36,6 +37,14 @@ def annotated(header: Path) -> dict[str, Array]:
         elif symbol not in "()ptu":
             rows.append([time, times[k - 1] if before == "(" else np.nan, end, np.nan, np.nan])
     return dict(zip(["beat", *POINTS], np.array(rows).T, strict=True))
+
+
+def annotated_stretch(header: Path) -> tuple[Beats, dict[str, Array]]:
+    """The beats and marks of a record's annotated part, with `CONTEXT_S` to spare on each side."""
+    marks = annotated(header)
+    start_s = max(0, int(marks["beat"][0] - CONTEXT_S))
+    beats = detect_beats(read(header).crop(start_s, marks["beat"][-1] + CONTEXT_S))
+    return beats, {point: times - start_s for point, times in marks.items()}
 
 
 def errors_ms(beats: Beats, marks: dict[str, Array], leads: list[int]) -> dict[str, Array]:
@@ -55,7 +64,7 @@ def qt_errors(folder: Path) -> dict[str, dict[str, list[Array]]]:
     """The errors by choice of leads, then by point, one array a record."""
     errors: dict[str, dict[str, list[Array]]] = {}
     for header in sorted(folder.glob("*.hea")):
-        beats, marks = detect_beats(read(header)), annotated(header)
+        beats, marks = annotated_stretch(header)
         for label, leads in {"both": [0, 1], "first": [0], "second": [1]}.items():
             for point, error in errors_ms(beats, marks, leads).items():
                 errors.setdefault(label, {}).setdefault(point, []).append(error)

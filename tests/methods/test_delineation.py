@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.delineation import annotated, errors_ms
+from benchmarks.delineation import annotated_stretch, errors_ms
 from edr.beats.delineation import delineate
 from edr.beats.delineation_lobes import transform, wavelet_filter
-from edr.io import read
 from edr.pipeline import detect_beats
 from tests.methods.recordings import from_leads
 
@@ -62,13 +61,8 @@ def test_the_search_turns_to_the_direction_of_each_end_of_the_t_wave():
 
 
 def test_t_end_agrees_with_the_qt_database(shared):
-    errors = []
-    for header in sorted((shared / "data/qtdb").glob("*.hea")):
-        marks = annotated(header)
-        start_s = max(0, marks["beat"][0] - 30)
-        beats = detect_beats(read(header).crop(start_s, marks["beat"][-1] + 30))
-        errors.append(errors_ms(beats, {k: v - start_s for k, v in marks.items()}, [0, 1])["t-end"])
-    errors = np.concatenate(errors)
+    headers = sorted((shared / "data/qtdb").glob("*.hea"))
+    errors = np.concatenate([errors_ms(*annotated_stretch(header), [0, 1])["t-end"] for header in headers])
     assert np.isfinite(errors).mean() > 0.95
     assert abs(np.nanmean(errors)) <= 15
     assert np.nanstd(errors) <= 45
