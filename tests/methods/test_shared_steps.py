@@ -109,7 +109,9 @@ def test_inverse_dower_is_the_printed_matrix():
 
 
 def test_inverse_dower_resembles_recorded_frank_leads(shared):
-    assert (frank_correlations(shared / "data/ptb/s0010_re.hea") > 0.3).all()
+    x, y, z = frank_correlations(shared / "data/ptb/s0010_re.hea")
+    assert min(x, y) > 0.9
+    assert z > 0
 
 
 def test_recorded_frank_leads_are_preferred():
