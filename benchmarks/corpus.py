@@ -87,7 +87,8 @@ def simulated(scenario: str, leads: Sequence[str] | None = None, **settings: Any
     recording = simulate(scenario, **{"fs": 250, **settings})
     start, end = reporting_grid(recording.duration_s, WINDOW_S, WINDOW_S)
     reference = reference_rates(recording, start, end)
-    assert reference is not None and recording.truth is not None
+    assert reference is not None
+    assert recording.truth is not None
     breathes = any(recording.truth.settings[effect] for effect in NO_BREATHING)
     channels = tuple(c for c in recording.ecg if leads is None or c.name in leads)
     rate = reference.rate_bpm if breathes else np.full(len(start), np.nan)

@@ -13,6 +13,7 @@ _OVERLAP_S = 8.0
 _LEAST_S = 2.5
 """The detector learns its thresholds from the first two seconds."""
 _REFRACTORY_S = 0.2
+_WILD = 5.0
 
 
 def detect(samples: Array, fs: float, faults: Array) -> Array:
@@ -37,6 +38,7 @@ def _detect(samples: Array, fs: float) -> Array:
     if len(samples) < _LEAST_S * fs:
         return np.empty(0)
     x = samples.astype(float)
+    _tame(x, fs)
     x -= x.mean()
     if fs < 100:
         factor = int(np.ceil(150 / fs))
@@ -44,3 +46,15 @@ def _detect(samples: Array, fs: float) -> Array:
     if np.ptp(x[: len(x) - round(_LEAST_S * fs) + 2]) == 0:
         return np.empty(0)
     return detect_heartbeats(x / np.abs(x).max(), fs) / fs
+
+
+def _tame(x: Array, fs: float) -> None:
+    """Clip artefacts far taller than the beats, in place. One spike would raise the thresholds for good."""
+    size = round(2 * fs)
+    blocks = x[: len(x) // size * size].reshape(-1, size)
+    swing = np.ptp(blocks, axis=1)
+    usual = np.median(swing)
+    wild = swing > _WILD * usual
+    if usual > 0 and wild.any():
+        middle = np.median(blocks[wild], axis=1, keepdims=True)
+        blocks[wild] = np.clip(blocks[wild], middle - 1.5 * usual, middle + 1.5 * usual)

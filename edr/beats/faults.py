@@ -34,7 +34,7 @@ def find_faults(samples: Array, fs: float, length: int) -> Array:
         for rail in (low, high):
             if abs(rail - middle) > 0.05 * (high - low):
                 mark(dsp.runs(samples == rail), CLIPPED, _CLIPPED_S)
-        mark(_lowered_rails(samples, fs), CLIPPED, 0)
+        mark(_lowered_rails(np.where(missing, np.nan, samples) if missing.any() else samples, fs), CLIPPED, 0)
         mark(dsp.runs(samples[1:] == samples[:-1]), FLAT, _FLAT_S)
     mark(dsp.runs(missing), MISSING, 0)
     return faults

@@ -17,6 +17,8 @@ MIN_BEATS = 6
 _HOLE_S = 4.0
 """So long without a dominant beat, and the other leads are asked."""
 _SAME_BEAT_S = 0.15
+_APART_S = 0.45
+"""Further from a beat than its own T wave."""
 
 
 def find_beats(ecg: Ecg) -> Beats:
@@ -33,11 +35,13 @@ def find_beats(ecg: Ecg) -> Beats:
             "check that the channel is an ECG, and the sampling rate."
         )
     doubts = {k: doubt(ecg.samples[k], ecg.fs, beats) for k, beats in found.items()}
-    lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg.faults[k])))
+    usual = float(np.median([np.sum(beats.classes == 0) for beats in found.values()]))
+    lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg.faults[k], usual)))
     times, classes = _in_order(found[lead].times_s, found[lead].classes)
     for k in others:
         if not doubts[k]:
             times, classes = _patch(times, classes, found[k], ecg.duration_s)
+            times, classes = _add_ectopic(times, classes, found[k])
     clean, odd = np.stack([_compare(ecg, k, times, classes == 0) for k in range(len(ecg.names))], axis=1)
     # An ectopic beat can look normal in one lead. One that is early and stands out in any lead is not.
     classes = np.where(premature(times) & odd.any(axis=0), 1, classes)
@@ -45,12 +49,19 @@ def find_beats(ecg: Ecg) -> Beats:
     return Beats(ecg, lead, times, classes, clean & dominant, normal_intervals(times, dominant), doubts[lead])
 
 
-def _merit(beats: Sorted, faults: Array) -> float:
-    """Agreement in shape counts most; beats that are missed, or of other shapes, count against a lead."""
+def _merit(beats: Sorted, faults: Array, usual_count: float) -> float:
+    """Agreement in shape counts most. Missed beats, or more or fewer than other leads have, count against."""
     missed = np.mean(np.diff(beats.times_s) > 1.6 * np.median(np.diff(beats.times_s)))
-    return float(
-        (beats.likeness.mean() + 0.1 * (np.mean(beats.classes == 0) - missed)) * np.mean(faults == 0)
-    )
+    unusual = abs(np.log(np.sum(beats.classes == 0) / usual_count))
+    return float((beats.likeness.mean() - 0.1 * (missed + unusual)) * np.mean(faults == 0))
+
+
+def _add_ectopic(times: Array, classes: Array, other: Sorted) -> tuple[Array, Array]:
+    """Add the beats that another lead shows in the long gaps of these. Left out, they would halve the heart rate."""
+    theirs = other.times_s[other.classes >= 0]
+    after = np.searchsorted(times, theirs)
+    missed = theirs[np.abs(times.take([after - 1, after], mode="clip") - theirs).min(axis=0) > _APART_S]
+    return _in_order(np.r_[times, missed], np.r_[classes, np.ones(len(missed), int)])
 
 
 def _in_order(times: Array, classes: Array) -> tuple[Array, Array]:

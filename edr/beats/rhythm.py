@@ -5,7 +5,7 @@ from scipy.ndimage import median_filter
 
 from edr.recording import Array
 
-_EARLY = 0.82
+_EARLY = 0.85
 _LONG = 1.6
 
 

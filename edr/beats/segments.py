@@ -1,39 +1,59 @@
 """Cutting beats out of a lead at any instants, between its samples too."""
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.polynomial import polynomial
 
 from edr.recording import Array
 
-_TAPS = 4
-"""Half-width, in samples, of the Lanczos kernel."""
-_BLOCK = 4096
-"""Beats handled at once, to bound memory."""
+_TAPS = 6
+"""Half-width, in samples, of the interpolating kernel: a sinc under a Gaussian."""
+_DEGREE = 4
+_BLOCK = 2**17
+"""Values handled at once, to stay in the processor's cache."""
 
 
-def _kernel(distance: Array) -> Array:
-    weights = np.sinc(distance) * np.sinc(distance / _TAPS) * (np.abs(distance) < _TAPS)
-    return (weights / weights.sum(axis=-1, keepdims=True)).astype(np.float32)
+@lru_cache(maxsize=16)
+def _farrow(position: tuple[float, ...]) -> tuple[int, Array]:
+    """The first sample needed, and weights (power × sample × position) as polynomials in a beat's fraction."""
+    reach = np.arange(int(np.floor(min(position))) - _TAPS, int(np.ceil(max(position))) + _TAPS + 1)
+    fractions = 0.5 * np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))
+    distance = np.array(position) + fractions[:, None, None] - reach[:, None]
+    kernel = np.sinc(distance) * np.exp(-np.minimum((distance / (0.45 * _TAPS)) ** 2, 30))
+    kernel /= kernel.sum(axis=1, keepdims=True)
+    weights = np.tensordot(np.linalg.inv(polynomial.polyvander(fractions, _DEGREE)), kernel, 1)
+    return int(reach[0]), np.where(np.abs(weights) < 1e-9, 0, weights).astype(np.float32)
 
 
 def cut(samples: Array, fs: float, times_s: Array, offsets_s: Array) -> Array:
     """``samples`` at every time plus every offset (time × offset, float32); the ends are held.
 
-    Band-limited interpolation in two passes: each beat is first shifted by its own fraction of a sample,
-    then one matrix takes all beats to the offsets. Offsets sparser than the samples are not low-passed.
+    Band-limited interpolation. Offsets sparser than the samples are not low-passed.
     """
     position = np.asarray(offsets_s) * fs
-    whole = np.arange(int(np.floor(position.min())) - _TAPS + 1, int(np.ceil(position.max())) + _TAPS)
-    to_offsets = _kernel(position[:, None] - whole).T
-    taps = np.arange(1 - _TAPS, _TAPS + 1)
-    reach = np.arange(whole[0] + taps[0], whole[-1] + taps[-1] + 1)
     out = np.empty((len(times_s), len(position)), np.float32)
-    for first in range(0, len(times_s), _BLOCK):
-        centre = times_s[first : first + _BLOCK] * fs
-        base = np.floor(centre).astype(np.int64)
-        raw = samples.take(base[:, None] + reach, mode="clip")
-        level = raw[:, :1]
-        raw = (raw - level).astype(np.float32, copy=False)
-        windows = np.lib.stride_tricks.sliding_window_view(raw, len(taps), axis=1)
-        shifted = np.einsum("bnk,bk->bn", windows, _kernel((centre - base)[:, None] - taps))
-        out[first : first + _BLOCK] = shifted @ to_offsets + level
+    # Long spans go in pieces, since the weights grow with the square of the span.
+    pieces = min(len(position), 1 + int(np.ptp(position)) // 128)
+    for columns in np.array_split(np.arange(len(position)), pieces):
+        first, weights = _farrow(tuple(position[columns].tolist()))
+        count = max(1, _BLOCK // max(weights.shape[1:]))
+        for begin in range(0, len(times_s), count):
+            centre = times_s[begin : begin + count] * fs
+            nearest = np.rint(centre).astype(np.int64)
+            raw = _rows(samples, nearest + first, weights.shape[1])
+            level = raw[:, :1]
+            raw = (raw - level).astype(np.float32, copy=False)
+            fraction = (centre - nearest).astype(np.float32)[:, None]
+            value = raw @ weights[-1]
+            for matrix in weights[-2::-1]:
+                value *= fraction
+                value += raw @ matrix
+            out[begin : begin + count, columns[0] : columns[-1] + 1] = value + level
     return out
+
+
+def _rows(samples: Array, starts: Array, length: int) -> Array:
+    if starts.min() >= 0 and starts.max() + length <= len(samples):
+        return np.lib.stride_tricks.sliding_window_view(samples, length)[starts]
+    return samples.take(starts[:, None] + np.arange(length), mode="clip")

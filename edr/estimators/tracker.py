@@ -28,7 +28,7 @@ def tracker(edr: Edr, parameters: TrackerParameters) -> RateTrack:
     path = follow(edr.signals, edr.max_rate_bpm, parameters)
     phase = phase_of(path, len(edr.waveform))
     paused = find_pauses(edr.waveform, phase)
-    breaths = time_breaths(edr.waveform, phase, parameters.fastest, parameters.prominence)
+    breaths = time_breaths(edr.waveform, phase, edr.max_rate_bpm, parameters.fastest, parameters.prominence)
     grid = edr.grid_s
     breaths = breaths[np.interp(breaths, grid, paused) < 0.5]
     if len(breaths) < 2:

@@ -27,9 +27,10 @@ class Evidence:
     """The default analysis of an ECG, and the signs of how sound it is.
 
     ``track`` is the default rate, ``guide`` the spectral path behind it and ``recounts`` the same breaths
-    counted more and less strictly. The arrays are on the even grid. ``qrs``, ``heart`` and ``other`` are
-    the power in step with breathing over the remaining power: for the mean QRS feature, the RR interval
-    and the best other feature. ``usable`` is the share of heartbeats that could be measured, ``noise``
+    counted more and less strictly. The arrays are on the even grid. ``qrs``, ``best_qrs``, ``heart``
+    and ``other`` are the power in step with breathing over the remaining power: for the mean QRS feature,
+    the best one (discounted for being the best of many), the RR interval and the best other feature.
+    ``usable`` is the share of heartbeats that could be measured, ``noise``
     the beat-to-beat noise over the QRS amplitude, and ``faults`` what ails even the best lead.
     ``mirrored`` marks where the rate is seen to be an alias.
     """
@@ -38,6 +39,7 @@ class Evidence:
     guide: RateTrack
     recounts: tuple[RateTrack, ...]
     qrs: Array
+    best_qrs: Array
     heart: Array
     other: Array
     usable: Array
@@ -61,19 +63,22 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
     from_qrs = edr.features.from_qrs
     recounts = tuple(
         RateTrack(
-            edr.guide.times_s, edr.guide.rate_bpm, breaths_s=time_breaths(edr.waveform, phase, *setting)
+            edr.guide.times_s,
+            edr.guide.rate_bpm,
+            breaths_s=time_breaths(edr.waveform, phase, edr.max_rate_bpm, *setting),
         )
         for setting in _RECOUNTS
     )
     measured = np.bincount((beats.times_s[beats.clean.any(axis=0)] * EDR_FS).astype(int), minlength=len(grid))
     # The fewer the beats, the narrower the band that noise fills, and the more it looks like a rhythm.
     sampling_bpm = dsp.running_mean(measured[: len(grid)] * 60 * EDR_FS, round(_CONTEXT_S * EDR_FS))
-    ratio *= np.clip((sampling_bpm - 16) / (_AMPLE_BPM - 16), 0.05, 1).astype(ratio.dtype)
+    ratio *= np.clip((sampling_bpm - 20) / (_AMPLE_BPM - 20), 0.05, 1).astype(ratio.dtype)
     return Evidence(
         track=track,
         guide=edr.guide,
         recounts=recounts,
         qrs=ratio[from_qrs].sum(axis=0) / max(1, from_qrs.sum()),
+        best_qrs=ratio[from_qrs].max(axis=0, initial=0) / max(1, from_qrs.sum()) ** 0.2,
         heart=ratio[0],
         other=ratio[1:][~from_qrs[1:]].max(axis=0, initial=0),
         usable=measured[: len(grid)] * 60 * EDR_FS / beats.heart_rate_bpm,

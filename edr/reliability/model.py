@@ -32,6 +32,7 @@ def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
     duration_s = len(evidence.qrs) / EDR_FS
     return {
         "rhythm in the QRS": np.minimum(qrs, 1.0),
+        "rhythm in the best QRS feature": np.minimum(np.log(mean(evidence.best_qrs) + 0.03), 1.5),
         "rhythm in the heart rate": np.clip(heart, -1.5, 1.5) * (1 - slow),
         "rhythm in the other waves": np.clip(other, -1.5, 1.5) * (1 - slow),
         "no rhythm anywhere": np.maximum(-0.5 - np.maximum(qrs + 1, np.maximum(heart, other)), 0),

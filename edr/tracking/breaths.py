@@ -12,6 +12,7 @@ _PER_BREATH = 24
 """Samples per expected breath once time is counted in breaths."""
 _SLOWEST = 0.3
 """Cycles per expected breath below which a wave is drift."""
+_HEADROOM = 2.0
 _PAUSE_S = 10.0
 _PAUSE_DEPTH = 0.3
 _AROUND_S = 60
@@ -30,13 +31,20 @@ def _in_breaths(waveform: Array, phase: Array, low: float, high: float) -> tuple
     return times, dsp.bandpass(np.interp(times, grid, waveform), _PER_BREATH, low, high)
 
 
-def time_breaths(waveform: Array, phase: Array, fastest: float, prominence: float) -> Array:
+def time_breaths(
+    waveform: Array, phase: Array, max_rate_bpm: Array, fastest: float, prominence: float
+) -> Array:
     """Times of the waveform's peaks.
 
     The filter follows the expected rate: it passes up to ``fastest`` times that rate, so that one quick
-    breath survives and most noise does not. A peak must stand ``prominence`` local RMS values high.
+    breath survives and most noise does not. A peak must stand ``prominence`` local RMS values high. With under
+    four beats a breath, single breaths are no longer resolved and the filter narrows.
     """
     times, wave = _in_breaths(waveform, phase, _SLOWEST, fastest)
+    headroom = max_rate_bpm / (np.gradient(phase) * 60 * EDR_FS)
+    narrow = np.clip((_HEADROOM - headroom) / 0.6, 0, 1).take((times * EDR_FS).astype(int), mode="clip")
+    if narrow.any():
+        wave += narrow * (dsp.bandpass(wave, _PER_BREATH, 0.75, 1.3) - wave)
     wave = wave / np.sqrt(np.maximum(dsp.running_mean(wave**2, 4 * _PER_BREATH), 0) + 1e-30)
     peaks = find_peaks(wave, prominence=prominence, wlen=6 * _PER_BREATH)[0]
     before, at, after = wave[peaks - 1], wave[peaks], wave[peaks + 1]

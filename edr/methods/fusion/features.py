@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import convolution_matrix
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from edr import dsp
@@ -20,9 +21,9 @@ QRS_FEATURES = (
 OTHER_FEATURES = ("T wave", "P wave", "baseline")
 _LEAST_BEATS = 6
 _FS = 250.0
-_QRS = np.arange(-15, 16) / _FS
-_PQ = np.arange(-25, -14) / _FS
-_ST = -_PQ[::-1]
+_AROUND = np.arange(-27, 26) / _FS
+_PQ, _QRS, _ST = slice(2, 13), slice(12, 43), slice(42, 53)
+"""Parts of `_AROUND`: 100 to 60 ms before the main peak, within 60 ms of it, 60 to 100 ms after."""
 _P = np.arange(-60, -17) / _FS
 _TQ = np.arange(-70, -17) / _FS
 _ORDER = 12
@@ -70,29 +71,31 @@ def measure(beats: Beats) -> Features:
 
 
 def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) -> tuple[Array, Array]:
-    def wave(offsets: Array) -> Array:
-        # Cut at 500 Hz or more and average, so that noise above 125 Hz does not fold down.
+    def wave(offsets: Array, which: slice = slice(None)) -> Array:
+        # A finely sampled lead is averaged down, so that noise above 125 Hz does not fold down.
         fine = int(np.clip(round(fs / _FS), 1, 4))
         dense = (offsets[:, None] + (np.arange(fine) - (fine - 1) / 2) / (fine * _FS)).ravel()
-        return cut(samples, fs, times, dense).reshape(len(times), -1, fine).mean(axis=2)
+        beats = cut(samples, fs, times[which], dense)
+        return beats if fine == 1 else beats.reshape(len(beats), -1, fine).mean(axis=2)
 
     some = slice(None, None, max(1, len(times) // _LEARN_FROM))
-    baseline = wave(_PQ).mean(axis=1)
+    around = wave(_AROUND)
+    baseline = around[:, _PQ].mean(axis=1)
     # Wander tilts the QRS. The change in the PQ-to-ST step shows by how much.
-    step = wave(_ST).mean(axis=1) - baseline
-    ramp = ((_QRS - _PQ.mean()) / (_ST.mean() - _PQ.mean())).astype(np.float32)
-    qrs = wave(_QRS) - baseline[:, None] - (step - np.median(step[some]))[:, None] * ramp
+    step = around[:, _ST].mean(axis=1) - baseline
+    ramp = (_AROUND[_QRS] / (2 * _AROUND[_ST].mean()) + 0.5).astype(np.float32)
+    qrs = around[:, _QRS] - baseline[:, None] - (step - np.median(step[some]))[:, None] * ramp
     shape = np.median(qrs[some], axis=0)
     size = max(float(np.ptp(shape)), 1e-30)
     qrs /= size
     slope = qrs @ np.gradient(
-        gaussian_filter1d(np.eye(len(_QRS), dtype=np.float32), 0.5, mode="nearest"), axis=1
+        gaussian_filter1d(np.eye(qrs.shape[1], dtype=np.float32), 0.5, mode="nearest"), axis=1
     )
     typical_slope = np.median(slope[some], axis=0)
     slope /= max(float(np.abs(typical_slope).max()), 1e-30)
     t_end = max(0.16, min(0.45 * np.sqrt(interval_s), 0.65 * interval_s))
     t_wave, p_wave = detrend(wave(np.arange(0.1, t_end, 1 / _FS))) / size, detrend(wave(_P)) / size
-    whitened = _whiten(wave(np.arange(-15 - _ORDER, 16) / _FS), wave(_TQ)[some], times, some) / size
+    whitened = _whiten(around[:, : _QRS.stop], wave(_TQ, some), times, some) / size
     values = [
         _extreme(slope, typical_slope),
         _extreme(-slope, -typical_slope),
@@ -116,7 +119,7 @@ def _whiten(qrs: Array, before: Array, times: Array, some: slice) -> Array:
     motion or the f-waves of atrial fibrillation, all of which go on underneath it.
     """
     waited = intervals(times)[some]
-    noise = np.diff(before[waited >= np.median(waited)], axis=0).astype(float)
+    noise = np.diff(before[waited >= min(np.median(waited), 0.6)], axis=0).astype(float)
     noise -= noise.mean(axis=1, keepdims=True)
     length = np.linalg.norm(noise, axis=1, keepdims=True)
     noise /= np.maximum(length, np.quantile(length, 0.8) + 1e-30)
@@ -124,9 +127,8 @@ def _whiten(qrs: Array, before: Array, times: Array, some: slice) -> Array:
     covariance = lagged.T @ lagged
     covariance += (_WHITE * covariance[0, 0] + 1e-30) * np.eye(_ORDER + 1)
     taps = np.linalg.solve(covariance, np.eye(_ORDER + 1)[-1])
-    windows = np.lib.stride_tricks.sliding_window_view(qrs - qrs[:, :1], _ORDER + 1, axis=1)
-    filtered = windows @ (taps / np.linalg.norm(taps)).astype(np.float32)
-    filtered = detrend(filtered)
+    convolution = convolution_matrix(taps[::-1] / np.linalg.norm(taps), qrs.shape[1], "valid")
+    filtered = detrend((qrs - qrs[:, :1]) @ convolution.T.astype(np.float32))
     return (
         filtered * np.ptp(np.median(qrs[some], axis=0)) / (np.ptp(np.median(filtered[some], axis=0)) + 1e-30)
     )
