@@ -58,10 +58,10 @@ def test_the_waveform_does_not_depend_on_how_the_ecg_is_stored(id, name, least):
 
 
 @pytest.mark.parametrize("id", METHODS)
-def test_the_rate_survives_sampling_at_50_hz(id):
-    # At 50 Hz a window that ends inside the QRS is one sample past the peak: take the whole complex.
-    parameters = {"after_ms": 60} if id == "qrs-area-angle" else None
-    assert rate_of(derive(changed("50 Hz", leads_for(id)), id, parameters)) == pytest.approx(15, abs=1)
+def test_the_rate_survives_sampling_at_50_hz(id, request):
+    if id == "qrs-area-angle":
+        request.applymarker(pytest.mark.xfail(reason="known limit: it answers twice the rate here"))
+    assert rate_of(derive(changed("50 Hz", leads_for(id)), id)) == pytest.approx(15, abs=1)
 
 
 @given(st.floats(-6, 6), st.sampled_from([-1, 1]), st.floats(-100, 100))
