@@ -21,6 +21,10 @@ from edr.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE_MS = 90_000
+ANSWERED = """text => {
+    const answer = document.querySelector('.st-key-answer')
+    return answer?.textContent.includes(text) && /Breathing rate|Cannot tell/.test(answer.textContent)
+}"""
 _LAUNCH = "import sys; from edr.ui.launcher import launch; sys.exit(launch(sys.argv[1:]))"
 _QUIET = [
     "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
@@ -105,8 +109,7 @@ def upload(page: Page, files: Mapping[str, bytes]) -> None:
 
 def wait_for_answer(page: Page, estimator: str = "tracker") -> None:
     """Polled on every frame inside the page, as Playwright's own waits look only every 0.1 to 0.5 s."""
-    shown = "text => document.querySelector('.st-key-answer')?.textContent.includes(text)"
-    page.wait_for_function(shown, arg=f"with {estimator}")
+    page.wait_for_function(ANSWERED, arg=f"with {estimator}")
 
 
 def monitor_recording(rate: float = 15, seed: int = 0, duration: float = 480) -> Recording:

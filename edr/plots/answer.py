@@ -7,10 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from edr.evaluation import Reference, measured_waveform, reference_rates
+from edr.evaluation import Reference, available_forms, reference_rates
 from edr.evaluation.metrics import CLOSE_BPM, RateErrors, rate_errors
+from edr.evaluation.reference import measured_signal
 from edr.pipeline import Analysis
-from edr.plots.style import length
+from edr.plots.style import clock, length
 from edr.recording import Array, Recording
 from edr.reliability import Windows
 from edr.reliability.verdict import RELIABLE
@@ -50,6 +51,10 @@ class Stretch:
     end_s: float
     reason: str
 
+    def row(self, duration_s: float) -> tuple[str, str, str]:
+        """From, to and why, with the times as on the chart of a recording so long."""
+        return clock(self.start_s, duration_s), clock(self.end_s, duration_s), self.reason
+
 
 @dataclass(frozen=True, eq=False)
 class Measured:
@@ -60,7 +65,12 @@ class Measured:
 
     @classmethod
     def of(cls, recording: Recording, windows: Windows) -> "Measured":
-        return cls(reference_rates(recording, windows.start_s, windows.end_s), measured_waveform(recording))
+        reference = reference_rates(recording, windows.start_s, windows.end_s)
+        if "detected" not in available_forms(recording):
+            return cls(reference)
+        # Flat stretches are kept, unlike in scoring: a held breath should be seen as one.
+        channel = measured_signal(recording)
+        return cls(reference, np.where(np.isfinite(channel.values[0]), channel.signals[0], np.nan))
 
     @property
     def name(self) -> str:
@@ -132,7 +142,7 @@ def agreement_sentence(analysis: Analysis, measured: Measured) -> str:
     reliable = f", and {errors.mae_reliable:.2f} where reliable" if partly else ""
     return (
         f"Against {title[0].lower()}{title[1:]}, the mean error is {errors.mae:.2f} breaths/min{reliable}. "
-        f"{percent(errors.within_2)} of windows are within {CLOSE_BPM:g} breaths/min."
+        f"{percent(errors.within_2)} of the scored windows are within {CLOSE_BPM:g} breaths/min."
     )
 
 

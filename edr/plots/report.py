@@ -20,7 +20,7 @@ from edr.plots.answer import (
     unreliable_stretches,
 )
 from edr.plots.spectra import spectrum
-from edr.plots.style import CONFIG, clock
+from edr.plots.style import CONFIG
 from edr.plots.timeline import timeline
 
 WIDTH_PX = 680
@@ -122,7 +122,7 @@ def _stretches(analysis: Analysis) -> str:
     if not stretches:
         return ""
     longest = sorted(stretches, key=lambda s: s.start_s - s.end_s)[:MAX_STRETCHES]
-    rows = [(clock(s.start_s), clock(s.end_s), s.reason) for s in sorted(longest, key=lambda s: s.start_s)]
+    rows = [s.row(analysis.edr.duration_s) for s in sorted(longest, key=lambda s: s.start_s)]
     cut = f"The {len(longest)} longest of {len(stretches)}." if len(longest) < len(stretches) else ""
     table = _table(("From", "To", "Why"), rows)
     return _section("Unreliable stretches, grey in the charts", _paragraph(cut, "quiet"), table)

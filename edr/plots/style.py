@@ -38,10 +38,12 @@ def label(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
-def clock(seconds: float) -> str:
-    """A time from the start as m:ss, or h:mm:ss."""
+def clock(seconds: float, until_s: float) -> str:
+    """A time as it reads on an axis that runs to ``until_s``: "116 s", or "1:02:05" on a long one."""
+    if until_s <= _CLOCK_FROM_S:
+        return f"{seconds:.0f} s"
     minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 def length(seconds: float) -> str:
@@ -137,5 +139,5 @@ def _time_axis(span: Span) -> dict[str, Any]:
         return axis
     step = next((s for s in _TICK_STEPS_S if (span[1] - span[0]) / s <= 7), _TICK_STEPS_S[-1])
     ticks = np.arange(np.ceil(span[0] / step), span[1] // step + 1) * step
-    title = "Time (h:min:s)" if span[1] >= 3600 else "Time (min:s)"
-    return axis | {"title": {"text": title}, "tickvals": ticks, "ticktext": [clock(t) for t in ticks]}
+    texts = [clock(tick, span[1]) for tick in ticks]
+    return axis | {"title": {"text": "Time (h:min:s)"}, "tickvals": ticks, "ticktext": texts}

@@ -89,7 +89,7 @@ def _ecg_row(analysis: Analysis, span: Span, lead: str | None) -> Row:
                 heights = channel.samples.take(np.round(times * channel.fs).astype(int), mode="clip")
                 traces.append(dots(times, heights, title, colour, size=size + (symbol == "x"), symbol=symbol))
                 keys += key(sign, colour, title)
-    return Row(f"ECG, {name}", channel.unit or "as recorded", traces, keys)
+    return Row(name if "ECG" in name.upper() else f"ECG, {name}", channel.unit or "as recorded", traces, keys)
 
 
 def scaled_stretch(waveform: Array, span: Span) -> tuple[Array, Array]:

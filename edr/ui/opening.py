@@ -10,7 +10,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from edr import limits
 from edr.io import physionet
+from edr.methods import all_methods
 from edr.plots.teaching import principle
+from edr.simulation import SCENARIOS
 from edr.ui.cache import CACHE_AGE_S
 from edr.ui.examples import EXAMPLES, Example, illustration
 from edr.ui.shell import PAGES, guard, script
@@ -111,16 +113,22 @@ def welcome(visit: Visit) -> None:
 
 
 def introduction() -> None:
-    """The principle and the other pages. The chart also loads Plotly while the visitor chooses a file."""
+    """The principle and the other pages.
+
+    The browser fetches an element's code on first use. A chart and cards here load what the answer will
+    need while the visitor chooses a file.
+    """
     chart(principle(illustration()), "An ECG whose peaks rise and fall with each breath", toolbar=False)
     offers = {
-        "simulate": "Make an ECG whose breathing is known, turn a knob, and see what the estimate does.",
-        "compare": "Score the methods against measured breathing, and see the papers' results beside ours.",
-        "learn": "A lesson on why breathing shows in the ECG, with every method drawn step by step.",
+        "simulate": (f"{len(SCENARIOS)} scenarios", "Turn a knob on an ECG whose breathing is known."),
+        "compare": (f"{len(all_methods())} methods", "Score them against measured breathing."),
+        "learn": ("Step by step", "A lesson on why breathing shows in the ECG."),
     }
-    for (name, offer), column in zip(offers.items(), st.columns(len(offers), border=True), strict=True):
-        column.page_link(script(name), label=f"**{name.title()}**", icon=PAGES[name])
-        column.markdown(offer)
+    for (name, (size, offer)), column in zip(offers.items(), st.columns(len(offers)), strict=True):
+        with column.container(border=True, height="stretch", gap="xsmall"):
+            st.metric(offer, size, label_visibility="collapsed")
+            st.markdown(offer)
+            st.page_link(script(name), label=f"**{name.title()}**", icon=PAGES[name])
 
 
 def picker(visit: Visit) -> None:

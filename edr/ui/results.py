@@ -10,7 +10,6 @@ from edr.plots import exports
 from edr.plots.answer import Answer, agreement_sentence, describe_recording, summarise, unreliable_stretches
 from edr.plots.report import html_report
 from edr.plots.spectra import spectrum
-from edr.plots.style import clock
 from edr.plots.timeline import ROWS, timeline
 from edr.ui.shell import explain
 from edr.ui.stages import Stages
@@ -134,7 +133,7 @@ def spectrum_and_reasons(stages: Stages) -> None:
         chart(spectrum(analysis, stages.source.view), "Power of the breathing signal by rate")
     with right:
         st.subheader("Unreliable stretches", anchor=False)
-        rows = [(clock(s.start_s), clock(s.end_s), s.reason) for s in unreliable_stretches(analysis.windows)]
+        rows = [s.row(analysis.edr.duration_s) for s in unreliable_stretches(analysis.windows)]
         if rows:
             table = pd.DataFrame(rows, columns=["From", "To", "Why"])
             st.dataframe(table, hide_index=True, height=260 if len(rows) > 6 else "auto")

@@ -38,7 +38,7 @@ def test_stretches_tile_the_unreliable_time_by_reason(analysis):
 def test_the_error_is_told_against_the_reference_and_only_with_one(analysis):
     off = with_verdicts(analysis, ["", "", "", "noise"], [16, 14, 16, 20])
     sentence = agreement_sentence(off, Measured.of(off.recording, off.windows))
-    assert "mean error is 2.00 breaths/min, and 1.00 where reliable. 75 % of windows" in sentence
+    assert "mean error is 2.00 breaths/min, and 1.00 where reliable. 75 % of the scored" in sentence
     assert agreement_sentence(off, Measured()) == ""
 
 
@@ -57,4 +57,4 @@ def test_numbers_in_words():
         "2 h",
         "7 h 30 min",
     ]
-    assert [clock(s) for s in (5, 59.6, 3725)] == ["0:05", "1:00", "1:02:05"]
+    assert [clock(116, 480), clock(59.6, 3600), clock(3725, 7200)] == ["116 s", "0:01:00", "1:02:05"]

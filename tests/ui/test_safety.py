@@ -88,7 +88,7 @@ def test_forgetting_frees_the_samples(app, recording, how):
         expire(time.monotonic() + 61 * 60)
     gc.collect()
     assert samples() is None
-    assert not app.run().metric
+    assert "No file at hand?" in texts(app.run().markdown)
     assert ("forgotten" in texts(app.warning)) == (how == "idle")
 
 

@@ -1,0 +1,111 @@
+"""How quickly the app answers in a real browser, and how much it sends for a day's recording.
+
+python -m benchmarks.browser [FILE...]
+
+FILE are the files of one recording to upload, by default a simulated one: 8 minutes, 3 leads, 125 Hz.
+"""
+
+import statistics
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from playwright.sync_api import Page
+
+from benchmarks.driving import (
+    ANSWERED,
+    chromium,
+    monitor_recording,
+    option,
+    serve,
+    settle,
+    upload,
+    visit,
+)
+from edr.io.write import to_wfdb
+
+REPEATS = 5
+ESTIMATORS = ("fourier", "lomb", "burg", "peak-conditioned", "breath-count")
+_MAP = "document.querySelector('.js-plotly-plot:has(.hm image)')?.data"
+
+
+def timed(page: Page, action: Callable[[], object], estimator: str) -> tuple[float, float]:
+    """Seconds until the first frame with the answer by ``estimator``, and until one with the new charts.
+
+    The page's own clock runs from the press or the choice of files, so Playwright's overhead is left out.
+    """
+    page.evaluate(
+        f"""() => {{
+            window.before = {_MAP}
+            window.began = null
+            const start = event => {{ window.began ??= event.timeStamp }}
+            for (const kind of ['pointerdown', 'input', 'change']) addEventListener(kind, start, true)
+            window.times = {{}}
+            const look = () => {{
+                const seconds = (performance.now() - began) / 1000
+                if (({ANSWERED})('with {estimator}')) times.answer ??= seconds
+                if (({_MAP} ?? before) !== before) times.charts ??= seconds
+                if (!(times.answer && times.charts)) requestAnimationFrame(look)
+            }}
+            look()
+        }}"""
+    )
+    action()
+    times = page.wait_for_function("() => times.answer && times.charts && times").json_value()
+    return times["answer"], times["charts"]
+
+
+def tell(what: str, times: list[tuple[float, float]], target_s: float) -> None:
+    answers, charts = zip(*times, strict=True)
+    print(
+        f"{what}: answer in {statistics.median(answers):.2f} s (slowest {max(answers):.2f}, "
+        f"target {target_s:g}), charts in {statistics.median(charts):.2f} s"
+    )
+
+
+def a_day(folder: Path) -> list[Path]:
+    """24 hours of three leads and measured breathing: the 8 minutes, tiled. Playwright needs them on disk."""
+    short = monitor_recording()
+    channels = tuple(replace(c, samples=np.tile(c.samples, 180)) for c in short.channels)
+    for name, content in to_wfdb(replace(short, channels=channels, breaths_s=None, truth=None)).items():
+        (folder / name).write_bytes(content)
+    return sorted(folder.iterdir())
+
+
+def main(files: Mapping[str, bytes]) -> None:
+    with serve() as server, chromium() as browser:
+        uploads, changes = [], []
+        for repeat in range(REPEATS + 1):
+            page = visit(browser, server.address)
+            page.locator(".scatterlayer").wait_for()
+            page.wait_for_timeout(2000)  # A person takes longer than this to choose a file.
+            uploads.append(timed(page, partial(upload, page, files), "tracker"))
+            page.get_by_text("Method and settings").click()
+            estimator = ESTIMATORS[repeat - 1] if repeat else "hilbert"
+            choice = option(page, "Estimator", f"{estimator}:")
+            page.wait_for_timeout(500)
+            changes.append(timed(page, choice.click, estimator))
+            page.close()
+        # The first visitor warmed the server up.
+        tell("Upload", uploads[1:], 2)
+        tell("Change of estimator", changes[1:], 0.5)
+
+        page, sizes = browser.new_page(), []
+        page.on(
+            "websocket", lambda socket: socket.on("framereceived", lambda frame: sizes.append(len(frame)))
+        )
+        page.set_default_timeout(600_000)
+        page.goto(server.address)
+        settle(page)
+        with TemporaryDirectory() as folder:
+            choose_files = partial(page.locator("input[type=file]").set_input_files, a_day(Path(folder)))
+            answer_s, _ = timed(page, choose_files, "tracker")
+        print(f"24 h, three leads: {sum(sizes) / 1e6:.2f} MB sent (target 5), answer in {answer_s:.0f} s")
+
+
+if __name__ == "__main__":
+    main({path.name: path.read_bytes() for path in map(Path, sys.argv[1:])} or to_wfdb(monitor_recording()))

@@ -1,0 +1,31 @@
+"""The README's picture: the Analyse page on a simulated ECG with a held breath.
+
+python -m benchmarks.screenshot
+"""
+
+from benchmarks.driving import ROOT, chromium, serve, settle, visit, wait_for_answer
+
+LINK = (
+    "simulate?scenario=breath-hold&duration=180&hold=30&rate=12&rate_profile=ramp&rate_to=18&variability=0.06"
+)
+
+
+def main() -> None:
+    with serve() as server, chromium() as browser:
+        page = visit(browser, f"{server.address}/{LINK}", viewport={"width": 1200, "height": 1600})
+        page.get_by_role("button", name="Analyse it").click()
+        wait_for_answer(page)
+        settle(page)
+        page.mouse.move(0, 0)
+        heading = page.get_by_text("Error of the rate")
+        heading.wait_for()
+        page.wait_for_timeout(1500)
+        box = heading.bounding_box()
+        assert box is not None
+        page.screenshot(
+            path=ROOT / "docs/screenshot.png", clip={"x": 0, "y": 0, "width": 1200, "height": box["y"] - 2}
+        )
+
+
+if __name__ == "__main__":
+    main()
