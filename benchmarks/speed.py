@@ -76,7 +76,8 @@ def main() -> None:
     ours, theirs, tenth, whole, *_ = results.values()
     rows = [(label, seconds, round(mib)) for label, (seconds, mib) in results.items()]
     summary = (
-        f"Against NeuroKit2 that is {ours[0] / theirs[0]:.2f} of the time and {ours[1] / theirs[1]:.2f} of the memory. "
+        f"Against NeuroKit2 that is {ours[0] / theirs[0]:.2f} of the time "
+        f"and {ours[1] / theirs[1]:.2f} of the memory. "
         f"Ten times the length takes {whole[0] / tenth[0]:.1f} times as long. "
         f"Measured on {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}."
     )

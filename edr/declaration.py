@@ -1,6 +1,7 @@
 """How a method or an estimator is declared. Forms, listings, comparisons and lessons are made from this."""
 
 import importlib
+import importlib.util
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -54,6 +55,15 @@ def discover(package: str, kind: type[D], first: str) -> dict[str, D]:
             if isinstance(value, kind):
                 found[value.id] = value
     return {id: found[id] for id in sorted(found, key=lambda id: (id != first, id))}
+
+
+def declared_in(package: str, kind: type[D], id: str) -> D | None:
+    """The declaration in the module named ``id``, if there is one: found without importing all the others."""
+    if id.isidentifier() and importlib.util.find_spec(f"{package}.{id}"):
+        for value in vars(importlib.import_module(f"{package}.{id}")).values():
+            if isinstance(value, kind) and value.id == id:
+                return value
+    return None
 
 
 def look_up(declared: Mapping[str, D], id: str, noun: str) -> D:

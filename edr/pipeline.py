@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from edr.beats import Beats, find_beats, select_ecg
-from edr.declaration import Declaration, Estimator, Method, look_up
+from edr.declaration import Declaration, Estimator, Method, declared_in, look_up
 from edr.errors import UnavailableError
 from edr.estimators import DEFAULT_ESTIMATOR, all_estimators
 from edr.methods import DEFAULT_METHOD, all_methods
@@ -73,11 +73,11 @@ class Analysis:
 
 
 def get_method(id: str) -> Method:
-    return look_up(all_methods(), id, "method")
+    return declared_in("edr.methods", Method, id) or look_up(all_methods(), id, "method")
 
 
 def get_estimator(id: str) -> Estimator:
-    return look_up(all_estimators(), id, "estimator")
+    return declared_in("edr.estimators", Estimator, id) or look_up(all_estimators(), id, "estimator")
 
 
 def why_unavailable(declared: Declaration, beats: Beats) -> str:

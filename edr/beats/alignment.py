@@ -12,7 +12,7 @@ SHAPE_FS = 250.0
 QRS_OFFSETS = np.arange(-20, 21) / SHAPE_FS
 SAME_SHAPE = 0.85
 """Beats that correlate less than this differ in shape."""
-_CANDIDATES = 96
+_CANDIDATES = 100
 
 
 def shapes(samples: Array, fs: float, times_s: Array, margin: int = 0) -> Array:
@@ -38,8 +38,12 @@ def _trends(length: int) -> Array:
 
 def detrend(beats: Array) -> Array:
     """Each row without its best straight line."""
-    trends = _trends(beats.shape[-1])
-    return beats - beats @ trends.T @ trends
+    return (beats - beats[..., :1]) @ _detrender(beats.shape[-1])
+
+
+@cache
+def _detrender(length: int) -> Array:
+    return np.eye(length, dtype=np.float32) - _trends(length).T @ _trends(length)
 
 
 def normalise(beats: Array) -> Array:
@@ -50,10 +54,12 @@ def normalise(beats: Array) -> Array:
 
 def typical_shape(beats: Array) -> Array:
     """The median of the largest group of like beats. A plain median would blend the two of a bigeminy."""
-    some = normalise(beats[np.unique(np.linspace(0, len(beats) - 1, _CANDIDATES).astype(int))])
+    # An odd stride, so as not to pick only every second beat.
+    some = normalise(beats[:: -(-len(beats) // _CANDIDATES) | 1])
     likeness = some @ some.T
     centre = np.argmax(np.clip(likeness - 0.7, 0, None).sum(axis=1))
-    return normalise(np.median(some[likeness[centre] >= min(SAME_SHAPE, likeness[centre].max())], axis=0))
+    group = np.sort(some[likeness[centre] >= min(SAME_SHAPE, likeness[centre].max())], axis=0)
+    return normalise(group[len(group) // 2] + group[(len(group) - 1) // 2])
 
 
 def slide(wide: Array, template: Array) -> tuple[Array, Array]:

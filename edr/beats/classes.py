@@ -39,7 +39,7 @@ def blocks(count: int) -> list[Array]:
 
 def threshold(likeness: Array) -> float:
     """The least correlation of a dominant beat: lower where noise or breathing makes all beats differ."""
-    return float(np.clip(1 - 6 * (1 - np.quantile(likeness, 0.7)), 0.6, SAME_SHAPE))
+    return float(np.clip(1 - 6 * (1 - dsp.quantile(likeness, 0.7)), 0.6, SAME_SHAPE))
 
 
 def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
@@ -58,11 +58,15 @@ def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
     for block in parts:
         # In bigeminy the two shapes are equally common; the ectopic one is the one that comes early.
         models = block[likely[block]] if likely[block].sum() >= 3 else block
-        template = _dominant_template(samples, fs, marks_s[models], wide[models], templates[-1:])
-        templates.append(template)
-        shift[block], likeness[block] = align(wide[block], template)
+        if templates:
+            shift[block], likeness[block] = align(wide[block], templates[-1])
+        if dsp.quantile(likeness[models], 0.45) >= _UNCHANGED:
+            templates.append(templates[-1])
+        else:
+            templates.append(_dominant_template(samples, fs, marks_s[models], wide[models], templates[-1:]))
+            shift[block], likeness[block] = align(wide[block], templates[-1])
         classes[block[likeness[block] >= threshold(likeness[block])]] = 0
-    # A turn in bed changes the shape in mid-block: such a run of beats belongs with the next block, or the last.
+    # A turn in bed changes the shape in mid-block: such a run of beats belongs with a neighbouring block.
     starts = [block[0] for block in parts]
     for start, stop in dsp.runs(classes != 0):
         if stop - start >= _LONG_RUN:
@@ -99,10 +103,8 @@ def _dominant_template(
     samples: Array, fs: float, marks_s: Array, wide: Array, previous: list[Array]
 ) -> Array:
     """The block's template, centred on its main peak, or as the one before it was if they are alike."""
-    if previous and np.quantile(align(wide[::7], previous[0])[1], 0.45) >= _UNCHANGED:
-        return previous[0]
     shift, match = align(wide, typical_shape(wide[:, _SEARCH:-_SEARCH]))
-    times = (marks_s + shift)[match >= min(SAME_SHAPE, np.quantile(match, 0.7))]
+    times = (marks_s + shift)[match >= min(SAME_SHAPE, dsp.quantile(match, 0.7))]
     around = np.median(shapes(samples, fs, times, _SEARCH), axis=0)
     for template in previous:
         shift, match = align(around[None], template)

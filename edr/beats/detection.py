@@ -13,6 +13,7 @@ _OVERLAP_S = 8.0
 _LEAST_S = 2.5
 """The detector learns its thresholds from the first two seconds."""
 _REFRACTORY_S = 0.2
+_DETECTOR_FS = 120.0
 _WILD = 5.0
 
 
@@ -37,7 +38,11 @@ def _detect(samples: Array, fs: float) -> Array:
 
     if len(samples) < _LEAST_S * fs:
         return np.empty(0)
-    x = samples.astype(float)
+    # The detector looks below 30 Hz and the beats are aligned afterwards, so about 125 Hz will do.
+    step = max(1, int(fs / _DETECTOR_FS))
+    whole = len(samples) // step * step
+    x = sum(samples[k:whole:step] for k in range(1, step)) + samples[:whole:step].astype(float)
+    delay_s, fs = (step - 1) / (2 * fs), fs / step
     _tame(x, fs)
     x -= x.mean()
     if fs < 100:
@@ -45,7 +50,7 @@ def _detect(samples: Array, fs: float) -> Array:
         x, fs = resample_poly(x, factor, 1, padtype="line"), factor * fs
     if np.ptp(x[: len(x) - round(_LEAST_S * fs) + 2]) == 0:
         return np.empty(0)
-    return detect_heartbeats(x / np.abs(x).max(), fs) / fs
+    return detect_heartbeats(x / np.abs(x).max(), fs) / fs + delay_s
 
 
 def _tame(x: Array, fs: float) -> None:

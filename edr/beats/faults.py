@@ -30,7 +30,7 @@ def find_faults(samples: Array, fs: float, length: int) -> Array:
     missing = ~np.isfinite(samples)
     if not missing.all():
         known = samples[~missing] if missing.any() else samples
-        low, middle, high = known.min(), np.median(known[::7]), known.max()
+        low, middle, high = known.min(), np.median(known[:: 1 + len(known) // 20011]), known.max()
         for rail in (low, high):
             if abs(rail - middle) > 0.05 * (high - low):
                 mark(dsp.runs(samples == rail), CLIPPED, _CLIPPED_S)

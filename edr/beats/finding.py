@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
+from edr import dsp
 from edr.beats.alignment import detrend, shapes, typical_shape
 from edr.beats.classes import Sorted, blocks, classify, threshold
 from edr.beats.detection import detect
@@ -43,6 +44,10 @@ def find_beats(ecg: Ecg) -> Beats:
             times, classes = _patch(times, classes, found[k], ecg.duration_s)
             times, classes = _add_ectopic(times, classes, found[k])
     clean, odd = np.stack([_compare(ecg, k, times, classes == 0) for k in range(len(ecg.names))], axis=1)
+    # A lead of noise matches a few beats by chance. It is left out while it does much worse than the best.
+    share = dsp.running_mean(clean.astype(float), 31)
+    sound = share >= 0.6 * share.max(axis=0)
+    clean, odd = clean & sound, odd & sound
     # An ectopic beat can look normal in one lead. One that is early and stands out in any lead is not.
     classes = np.where(premature(times) & odd.any(axis=0), 1, classes)
     dominant = classes == 0
@@ -57,7 +62,7 @@ def _merit(beats: Sorted, faults: Array, usual_count: float) -> float:
 
 
 def _add_ectopic(times: Array, classes: Array, other: Sorted) -> tuple[Array, Array]:
-    """Add the beats that another lead shows in the long gaps of these. Left out, they would halve the heart rate."""
+    """Add the beats that only another lead shows. Without them a bigeminy has half its heart rate."""
     theirs = other.times_s[other.classes >= 0]
     after = np.searchsorted(times, theirs)
     missed = theirs[np.abs(times.take([after - 1, after], mode="clip") - theirs).min(axis=0) > _APART_S]
@@ -111,6 +116,6 @@ def _compare(ecg: Ecg, lead: int, times: Array, dominant: Array) -> tuple[Array,
     for number, block in enumerate(parts):
         likeness = (qrs[block] @ templates[max(0, number - 1) : number + 2].T).max(axis=1) / size[block]
         clean[usable[block]] = (likeness >= threshold(likeness) - 0.05) & (growth[block] < np.log(2.2))
-        unlike = 1 - likeness > max(0.03, 10 * np.quantile(1 - likeness, 0.3))
-        odd[usable[block]] = unlike | (growth[block] > max(0.3, 10 * np.quantile(growth[block], 0.3)))
+        unlike = 1 - likeness > max(0.03, 10 * dsp.quantile(1 - likeness, 0.3))
+        odd[usable[block]] = unlike | (growth[block] > max(0.3, 10 * dsp.quantile(growth[block], 0.3)))
     return clean, odd

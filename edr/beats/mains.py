@@ -9,7 +9,7 @@ _MAINS_HZ = (50.0, 60.0)
 _WIDTH_HZ = 1.5
 _STANDS_OUT = 8.0
 """Times the power of the neighbouring frequencies."""
-_CHUNK = 2**20
+_CHUNK = 2**17
 
 
 def remove_mains(samples: Array, fs: float) -> Array:

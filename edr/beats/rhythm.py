@@ -15,7 +15,7 @@ def intervals(times_s: Array) -> Array:
 
 
 def premature(times_s: Array) -> Array:
-    """Beats that come early and are followed by a longer wait. Breathing shortens intervals only gradually."""
+    """Beats that come early and are followed by a longer wait. Breathing changes intervals gradually."""
     before = intervals(times_s)
     return (before < _EARLY * np.r_[before[0], before[:-1]]) & (before < _EARLY * np.r_[before[1:], np.inf])
 

@@ -10,13 +10,13 @@ from edr.recording import Array
 _TAPS = 6
 """Half-width, in samples, of the interpolating kernel: a sinc under a Gaussian."""
 _DEGREE = 4
-_BLOCK = 2**17
+_BLOCK = 2**15
 """Values handled at once, to stay in the processor's cache."""
 
 
 @lru_cache(maxsize=16)
 def _farrow(position: tuple[float, ...]) -> tuple[int, Array]:
-    """The first sample needed, and weights (power × sample × position) as polynomials in a beat's fraction."""
+    """The first sample needed, and weights (power × sample × position): polynomials in a beat's fraction."""
     reach = np.arange(int(np.floor(min(position))) - _TAPS, int(np.ceil(max(position))) + _TAPS + 1)
     fractions = 0.5 * np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))
     distance = np.array(position) + fractions[:, None, None] - reach[:, None]
@@ -37,7 +37,7 @@ def cut(samples: Array, fs: float, times_s: Array, offsets_s: Array) -> Array:
     pieces = min(len(position), 1 + int(np.ptp(position)) // 128)
     for columns in np.array_split(np.arange(len(position)), pieces):
         first, weights = _farrow(tuple(position[columns].tolist()))
-        count = max(1, _BLOCK // max(weights.shape[1:]))
+        count = max(64, _BLOCK // max(weights.shape[1:]))
         for begin in range(0, len(times_s), count):
             centre = times_s[begin : begin + count] * fs
             nearest = np.rint(centre).astype(np.int64)

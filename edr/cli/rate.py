@@ -53,9 +53,7 @@ def run(options: Namespace) -> int:
     return REFUSED if refused else 0
 
 
-def _parameters(
-    pairs: Sequence[tuple[str, str]], stages: dict[str, Declaration]
-) -> dict[str, dict[str, str]]:
+def _parameters(pairs: Sequence[tuple[str, str]], stages: dict[str, Declaration]) -> dict[str, Any]:
     """Each ``--set`` given to the stages that declare it, and checked before any file is read."""
     known = {stage: [p.name for p in describe(declared.parameters)] for stage, declared in stages.items()}
     values: dict[str, dict[str, str]] = {stage: {} for stage in stages}

@@ -28,7 +28,8 @@ def run(options: Namespace) -> int:
         print_rows(("quantity", "unit", "published", "ours"), rows, "table")
         for f in result.findings:
             print(
-                f"\n{f.verdict.capitalize()}: {f.finding}\n  published: {f.published}\n  ours: {f.ours}\n  rule: {f.rule}"
+                f"\n{f.verdict.capitalize()}: {f.finding}\n"
+                f"  published: {f.published}\n  ours: {f.ours}\n  rule: {f.rule}"
             )
     return 0
 

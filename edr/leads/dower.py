@@ -29,7 +29,7 @@ INVERSE_DOWER = np.linalg.pinv(DOWER)
 
 EIGHT_TO_TWELVE = np.zeros((12, 8))
 """`TWELVE_LEADS` = EIGHT_TO_TWELVE @ `EIGHT_LEADS`, by Einthoven's and Goldberger's relations."""
-EIGHT_TO_TWELVE[:6, 6:] = [[1, 0], [0, 1], [-1, 1], [-0.5, -0.5], [1, -0.5], [-0.5, 1]]
+EIGHT_TO_TWELVE[:6, 6:] = np.array([[1, 0], [0, 1], [-1, 1], [-0.5, -0.5], [1, -0.5], [-0.5, 1]])
 EIGHT_TO_TWELVE[6:, :6] = np.eye(6)
 
 

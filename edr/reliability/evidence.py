@@ -12,32 +12,28 @@ from edr.methods.fusion.combining import split
 from edr.recording import Array
 from edr.reliability.aliasing import mirrored
 from edr.signals import EDR_FS, Edr, RateTrack
-from edr.tracking import phase_of, time_breaths
+from edr.tracking import phase_of
 
 _CONTEXT_S = 64.0
 _AMPLE_BPM = 72.0
 _FAINTEST = 5e-4
 """A swing of less than this share of the QRS is rounding error, however regular it is."""
-_RECOUNTS = ((1.4, 1.0), (3.0, 0.4), (3.0, 1.4))
-"""Other filter widths and prominences to count the breaths with."""
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """The default analysis of an ECG, and the signs of how sound it is.
 
-    ``track`` is the default rate, ``guide`` the spectral path behind it and ``recounts`` the same breaths
-    counted more and less strictly. The arrays are on the even grid. ``qrs``, ``best_qrs``, ``heart``
-    and ``other`` are the power in step with breathing over the remaining power: for the mean QRS feature,
-    the best one (discounted for being the best of many), the RR interval and the best other feature.
-    ``usable`` is the share of heartbeats that could be measured, ``noise``
-    the beat-to-beat noise over the QRS amplitude, and ``faults`` what ails even the best lead.
-    ``mirrored`` marks where the rate is seen to be an alias.
+    ``track`` is the default rate and ``guide`` the spectral path behind it. The arrays are on the even grid.
+    ``qrs``, ``best_qrs``, ``heart`` and ``other`` are the power in step with breathing over the remaining
+    power: for the mean QRS feature, the best one (discounted for being the best of many), the RR interval
+    and the best other feature. ``usable`` is the share of heartbeats that could be measured, ``noise`` the
+    beat-to-beat noise over the QRS amplitude, and ``faults`` what ails even the best lead. ``mirrored``
+    marks where the rate is seen to be an alias.
     """
 
     track: RateTrack
     guide: RateTrack
-    recounts: tuple[RateTrack, ...]
     qrs: Array
     best_qrs: Array
     heart: Array
@@ -61,14 +57,6 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
     )
     ratio = np.maximum(rhythm, 0) / (np.maximum(rest, 0) + _FAINTEST**2)
     from_qrs = edr.features.from_qrs
-    recounts = tuple(
-        RateTrack(
-            edr.guide.times_s,
-            edr.guide.rate_bpm,
-            breaths_s=time_breaths(edr.waveform, phase, edr.max_rate_bpm, *setting),
-        )
-        for setting in _RECOUNTS
-    )
     measured = np.bincount((beats.times_s[beats.clean.any(axis=0)] * EDR_FS).astype(int), minlength=len(grid))
     # The fewer the beats, the narrower the band that noise fills, and the more it looks like a rhythm.
     sampling_bpm = dsp.running_mean(measured[: len(grid)] * 60 * EDR_FS, round(_CONTEXT_S * EDR_FS))
@@ -76,7 +64,6 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
     return Evidence(
         track=track,
         guide=edr.guide,
-        recounts=recounts,
         qrs=ratio[from_qrs].sum(axis=0) / max(1, from_qrs.sum()),
         best_qrs=ratio[from_qrs].max(axis=0, initial=0) / max(1, from_qrs.sum()) ** 0.2,
         heart=ratio[0],

@@ -20,28 +20,25 @@ WEIGHTS_FILE = files("edr.reliability") / "weights.json"
 def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
     """The model's inputs for each window; NaN where it has no rate."""
 
-    def mean(x: Array, margin_s: float = 0) -> Array:
+    def mean(x: Array, margin_s: Array | float = 0) -> Array:
         return window_means(x, start_s - margin_s, end_s + margin_s)
 
     rate = evidence.track.means(start_s, end_s)
     qrs, heart, other = (np.log(mean(x) + 0.03) for x in (evidence.qrs, evidence.heart, evidence.other))
     slow = expit(SLOW_BPM - rate)
     log_rate = np.log(evidence.track.rate_bpm)
-    spread = np.sqrt(np.maximum(mean(log_rate**2, 2) - mean(log_rate, 2) ** 2, 0))
-    recounts = np.array([track.means(start_s, end_s) for track in evidence.recounts])
+    margin_s = np.maximum(2, (36 - (end_s - start_s)) / 2)
+    spread = np.sqrt(np.maximum(mean(log_rate**2, margin_s) - mean(log_rate, margin_s) ** 2, 0))
     duration_s = len(evidence.qrs) / EDR_FS
     return {
-        "rhythm in the QRS": np.minimum(qrs, 1.0),
-        "rhythm in the best QRS feature": np.minimum(np.log(mean(evidence.best_qrs) + 0.03), 1.5),
+        "rhythm in the QRS": np.minimum(np.log(mean(evidence.best_qrs) + 0.03), 1.5),
         "rhythm in the heart rate": np.clip(heart, -1.5, 1.5) * (1 - slow),
         "rhythm in the other waves": np.clip(other, -1.5, 1.5) * (1 - slow),
         "no rhythm anywhere": np.maximum(-0.5 - np.maximum(qrs + 1, np.maximum(heart, other)), 0),
         "slow rhythm that the QRS lacks": slow * np.maximum(-qrs, 0),
         "uneven breaths": np.log(spread + 0.05),
         "count differs from spectrum": np.log(np.abs(rate - evidence.guide.means(start_s, end_s)) + 0.3),
-        "recounts differ": np.log(np.abs(recounts - rate).mean(axis=0) + 0.3),
         "short recording": np.full(len(rate), np.log(128 / min(duration_s, 128))),
-        "short window": np.log(32 / np.minimum(end_s - start_s, 32)),
     }
 
 

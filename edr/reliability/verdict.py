@@ -64,7 +64,7 @@ def judge(
         *((applies, reason) for applies, _, reason in rules),
         (weak & (window_means(evidence.noise, start_s, end_s) > 0.08), f"{UNCLEAR}: the ECG is noisy"),
         (weak & slow, f"{UNCLEAR}: the slow rhythm may be blood-pressure waves or baseline wander"),
-        (weak & (found["rhythm in the QRS"] > -1), f"{UNCLEAR}: breaths are too uneven to count"),
+        (weak & (found["rhythm in the QRS"] > -0.5), f"{UNCLEAR}: breaths are too uneven to count"),
         (weak | np.isnan(default), UNCLEAR),
         (clear * unaliased < RELIABLE, "too few beats per breath: the true rate may be higher than it seems"),
         (np.isnan(rate), "this method and estimator give no rate here"),

@@ -37,8 +37,8 @@ def time_breaths(
     """Times of the waveform's peaks.
 
     The filter follows the expected rate: it passes up to ``fastest`` times that rate, so that one quick
-    breath survives and most noise does not. A peak must stand ``prominence`` local RMS values high. With under
-    four beats a breath, single breaths are no longer resolved and the filter narrows.
+    breath survives and most noise does not. A peak must stand ``prominence`` local RMS values high.
+    With under four beats a breath, single breaths are no longer resolved and the filter narrows.
     """
     times, wave = _in_breaths(waveform, phase, _SLOWEST, fastest)
     headroom = max_rate_bpm / (np.gradient(phase) * 60 * EDR_FS)

@@ -1,8 +1,6 @@
 """One running spectrum from many signals, each counting for as much as it is peaked."""
 
 import numpy as np
-from scipy import fft
-from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
 from edr import dsp
@@ -10,18 +8,14 @@ from edr.recording import Array
 from edr.signals import BAND_BPM, EDR_FS, Spectrogram
 
 STEP_S = 4.0
-_FFT = 512
-_ALL_BPM = fft.rfftfreq(_FFT, 1 / EDR_FS) * 60
-_BINS = slice(*np.searchsorted(_ALL_BPM, BAND_BPM))
-RATES_BPM = _ALL_BPM[_BINS]
+RATES_BPM = np.arange(BAND_BPM[0], BAND_BPM[1] + 0.1, 0.5)
 SLOW_BPM = 10.0
 """Below this rate, blood-pressure waves and baseline wander have rhythms of their own."""
 _SLOW = expit(SLOW_BPM - RATES_BPM).astype(np.float32)
-_PEAK_BINS = 9
-"""About ±2/min."""
+_PEAK_BPM = 2.0
 _LEVEL_S = 12.0
 _SHRINK = 0.2
-_FRAMES_AT_ONCE = 256
+_SPECTRA_AT_ONCE = 1024
 
 
 def level(signals: Array, seconds: float, floor: float = 1e-3) -> Array:
@@ -57,17 +51,26 @@ def fused_spectrum(
         level(signals, _LEVEL_S).astype(np.float32), ((0, 0), (length // 2, length - length // 2))
     )
     frames = np.lib.stride_tricks.sliding_window_view(padded, length, axis=1)[:, ::step]
-    taper = np.hanning(length + 2)[1:-1].astype(np.float32)
+    bins = min(len(RATES_BPM), int(np.searchsorted(RATES_BPM, max_rate_bpm.max() + 6)))
+    rates = RATES_BPM[:bins]
+    # Only the breathing band is wanted, so a matrix product beats a padded FFT.
+    waves = np.exp(2j * np.pi * np.outer(np.arange(length) / EDR_FS, rates / 60))
+    waves *= np.hanning(length + 2)[1:-1, None] * rates ** (tilt / 2)
+    cosines, sines = waves.real.astype(np.float32), waves.imag.astype(np.float32)
+    around = (np.abs(rates[::2, None] - rates) <= _PEAK_BPM).astype(np.float32)
     ceiling = max_rate_bpm.take(np.arange(frames.shape[1]) * step, mode="clip")
-    power = np.empty((frames.shape[1], len(RATES_BPM)), np.float32)
-    for first in range(0, len(power), _FRAMES_AT_ONCE):
-        part = slice(first, first + _FRAMES_AT_ONCE)
-        spectra = np.abs(fft.rfft(frames[:, part] * taper, _FFT)[..., _BINS]) ** 2
-        spectra *= (RATES_BPM**tilt * expit(ceiling[part, None] + 1 - RATES_BPM)).astype(np.float32)
+    fade = expit((ceiling[:, None] + 1 - rates).astype(np.float32))
+    power = np.zeros((frames.shape[1], len(RATES_BPM)), np.float32)
+    count = max(1, _SPECTRA_AT_ONCE // len(signals))
+    for first in range(0, len(power), count):
+        part = slice(first, first + count)
+        block = frames[:, part].reshape(-1, length)
+        spectra = ((block @ cosines) ** 2 + (block @ sines) ** 2).reshape(len(signals), -1, bins)
+        spectra *= fade[part]
         spectra /= spectra.sum(axis=-1, keepdims=True) + 1e-30
-        weights = uniform_filter1d(spectra, _PEAK_BINS, mode="constant").max(axis=-1) ** 2
+        weights = (around @ spectra.reshape(-1, bins).T).max(axis=0).reshape(len(signals), -1) ** 2
         if suspect is not None and not suspect.all():
             sound = np.einsum("sfr,sf->fr", spectra[~suspect], weights[~suspect])
-            spectra[suspect] *= 1 - _SLOW * (1 - sound / (sound.max(axis=1, keepdims=True) + 1e-30))
-        power[part] = np.einsum("sfr,sf->fr", spectra, weights / (weights.sum(axis=0) + 1e-30))
+            spectra[suspect] *= 1 - _SLOW[:bins] * (1 - sound / (sound.max(axis=1, keepdims=True) + 1e-30))
+        power[part, :bins] = np.einsum("sfr,sf->fr", spectra, weights / (weights.sum(axis=0) + 1e-30))
     return Spectrogram(np.arange(len(power)) * STEP_S, RATES_BPM, power)

@@ -106,7 +106,7 @@ FUSION = Method(
         "interval, finds the rhythm they share, and learns along the recording the weights that show that "
         "rhythm with the least noise."
     ),
-    equation=r"y(t)=\mathbf w^\top\mathbf x(t),\qquad \mathbf w\propto(\mathbf C_\text{rest}+\lambda\mathbf D)^{-1}\,\mathbf a",
+    equation=r"y(t)=w^\top x(t),\qquad w\propto(C_\text{rest}+\lambda D)^{-1}\,a_\text{rhythm}",
     fails_when=(
         "Breathing is faster than half the heart rate, too shallow to move the heart, or buried in "
         "electrode motion; or a steady movement, such as walking or rocking, has a rhythm of its own."

@@ -1,7 +1,7 @@
 """The weighted sum of many signals that shows a known rhythm best."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import correlate1d
 
 from edr import dsp
 from edr.recording import Array
@@ -10,7 +10,9 @@ from edr.tracking import level
 
 _BAND_S = 12.0
 """Three running means of this length keep about ±2/min around the rhythm."""
+_DRIFT_S = 4.75
 _LEVEL_S = 60.0
+_TAPER = (0.1, 0.55, 1.0, 0.55, 0.1)
 _RIDGE = 0.15
 """Keeps weights from cancelling the breathing's own harmonics, or fitting noise in a short strip."""
 _HEART_SHARE = 0.3
@@ -34,33 +36,49 @@ def combine(signals: Array, phase: Array, memory_s: float) -> tuple[Array, Array
     Weights are those of a minimum-variance beamformer: the rhythm's pattern across the signals, divided by
     the covariance of everything else. They are learnt again every quarter of ``memory_s``.
     """
-    signals = level(signals - 0.25 * gaussian_filter1d(signals, 1.5 * EDR_FS), _LEVEL_S, floor=1e-2)
+    signals = level(
+        signals - 0.25 * dsp.running_mean(signals, round(_DRIFT_S * EDR_FS)), _LEVEL_S, floor=1e-2
+    )
     rhythm, rest = split(signals, phase)
     loudness = dsp.running_mean(np.mean(signals**2, axis=0), round(3 * EDR_FS))
     calm = 1 / np.maximum(1, loudness / (np.median(loudness) + 1e-30))
-    n, hop = signals.shape[1], round(memory_s * EDR_FS / 4)
-    waveform, parts, previous = np.zeros(n), np.zeros(len(signals)), np.zeros(len(signals))
-    for centre in range(0, n + hop, hop):
-        middle = int(np.clip(centre, min(n // 2, hop), max(n // 2, n - hop)))
-        span = slice(max(0, middle - 2 * hop), min(n, middle + 2 * hop))
-        taper = np.cos(np.pi * (np.arange(span.start, span.stop) - middle) / (4 * hop)) ** 2 * calm[span]
-        taper = (taper / taper.sum()).astype(signals.dtype)
-        wanted = ((rhythm[:, span] * taper) @ rhythm[:, span].T).astype(float)
-        weights = _weights(wanted, ((rest[:, span] * taper) @ rest[:, span].T).astype(float))
-        previous = weights = weights if weights @ wanted @ previous >= 0 else -weights
-        index = np.arange(max(0, centre - hop), min(n, centre + hop))
-        waveform[index] += (1 - np.abs(index - centre) / hop) * (weights @ signals[:, index])
-        parts += np.abs(weights * (wanted @ weights))
-    return waveform, parts / (parts.sum() + 1e-30)
+    hop = round(memory_s * EDR_FS / 4)
+    wanted, unwanted = (_running_covariance(x * np.sqrt(calm), hop) for x in (rhythm, rest))
+    weights = _weights(wanted, unwanted)
+    patterns = np.einsum("bij,bj->bi", wanted, weights)
+    flips = np.r_[False, np.sum(patterns[1:] * weights[:-1], axis=1) < 0]
+    signed = weights * (-1) ** np.cumsum(flips)[:, None]
+    # Each block's weights hold at its middle and blend into the next block's.
+    place = np.clip(np.arange(signals.shape[1]) / hop - 0.5, 0, len(weights) - 1)
+    before = place.astype(int)
+    steady, change = (
+        np.einsum("ti,it->t", w.astype(signals.dtype)[before], signals)
+        for w in (signed, np.diff(signed, axis=0, append=signed[-1:]))
+    )
+    parts = np.abs(weights * patterns).sum(axis=0)
+    return steady + (place - before) * change, parts / (parts.sum() + 1e-30)
+
+
+def _running_covariance(signals: Array, hop: int) -> Array:
+    """The covariance (block × signal × signal) around each block of ``hop`` samples, over about four."""
+    n = signals.shape[1]
+    blocks = np.pad(signals, ((0, 0), (0, -n % hop))).reshape(len(signals), -1, hop).transpose(1, 0, 2)
+    sums = (blocks @ blocks.transpose(0, 2, 1)).astype(float)
+    counts = np.minimum(hop, n - hop * np.arange(len(sums))).astype(float)
+    sums, counts = (correlate1d(x, _TAPER, axis=0, mode="constant") for x in (sums, counts))
+    return sums / counts[:, None, None]
 
 
 def _weights(wanted: Array, unwanted: Array) -> Array:
-    noise = np.diag(unwanted) + 1e-5
-    trust = np.sqrt(np.diag(wanted)) / noise
-    trust[0] *= _HEART_SHARE
-    pattern = wanted @ (np.linalg.eigh(wanted * trust * trust[:, None])[1][:, -1] * trust)
-    weights = np.linalg.solve(unwanted + np.diag(_RIDGE * noise + 1e-5), pattern)
-    return weights / np.sqrt(weights @ (wanted + unwanted) @ weights + 1e-30)
+    """One row of weights for each pair of covariances, scaled to give unit power."""
+    noise = np.einsum("bii->bi", unwanted) + 1e-5
+    trust = np.sqrt(np.einsum("bii->bi", wanted)) / noise
+    trust[:, 0] *= _HEART_SHARE
+    leading = np.linalg.eigh(wanted * trust[:, None] * trust[..., None])[1][..., -1] * trust
+    ridge = np.eye(noise.shape[1]) * (_RIDGE * noise + 1e-5)[:, None]
+    weights = np.linalg.solve(unwanted + ridge, wanted @ leading[..., None])[..., 0]
+    power = np.einsum("bi,bij,bj->b", weights, wanted + unwanted, weights)
+    return weights / np.sqrt(np.maximum(power, 0) + 1e-30)[:, None]
 
 
 def inspiration_up(waveform: Array, rr: Array) -> Array:
