@@ -133,8 +133,12 @@ def card(page: Page, title: str) -> Locator:
 def option(page: Page, box: str, text: str) -> Locator:
     """Open the select box labelled ``box`` and find the option with ``text``, ready to be clicked."""
     field = page.get_by_role("combobox", name=box, exact=True)
-    field.click()
-    field.fill(text)
     found = page.get_by_role("option").filter(has_text=text).first
-    found.wait_for()
-    return found
+    for _ in range(10):  # The list closes if the page moves under it, as when an expander is still opening.
+        field.click()
+        field.fill(text)
+        page.wait_for_timeout(400)
+        if found.is_visible():
+            return found
+        field.blur()
+    raise RuntimeError(f"{box} offers no {text}")

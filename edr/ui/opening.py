@@ -120,7 +120,7 @@ def introduction() -> None:
     """
     chart(principle(illustration()), "An ECG whose peaks rise and fall with each breath", toolbar=False)
     offers = {
-        "simulate": (f"{len(SCENARIOS)} scenarios", "Turn a knob on an ECG whose breathing is known."),
+        "simulate": (f"{len(SCENARIOS)} scenarios", "Make an ECG whose breathing is known."),
         "compare": (f"{len(all_methods())} methods", "Score them against measured breathing."),
         "learn": ("Step by step", "A lesson on why breathing shows in the ECG."),
     }
