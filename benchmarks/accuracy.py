@@ -106,7 +106,7 @@ def waveforms(cases: list[Case]) -> str:
 def main() -> None:
     cases = corpus.annotated()
     parts = {
-        "scores": lambda: scores(["--method", "pca", "--estimator", "fourier"]),
+        "scores": lambda: scores(["--method", "ica", "--estimator", "fourier"]),
         "harder": lambda: conditions(harder(cases)),
         "simulated": lambda: conditions(simulations()),
         "waveform": lambda: waveforms(cases),

@@ -15,6 +15,8 @@ from edr.tracking.spectra import SLOW_BPM
 
 WEIGHTS_FILE = files("edr.reliability") / "weights.json"
 """Written by ``python -m benchmarks.calibration``."""
+_CONTEXT_S = 128.0
+"""The stretch that a window's signs draw on. In a strip, or at either end, chance has less to beat."""
 
 
 def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
@@ -29,7 +31,8 @@ def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
     log_rate = np.log(evidence.track.rate_bpm)
     margin_s = np.maximum(2, (36 - (end_s - start_s)) / 2)
     spread = np.sqrt(np.maximum(mean(log_rate**2, margin_s) - mean(log_rate, margin_s) ** 2, 0))
-    duration_s = len(evidence.qrs) / EDR_FS
+    middle_s, half_s = (start_s + end_s) / 2, _CONTEXT_S / 2
+    context_s = np.minimum(len(evidence.qrs) / EDR_FS - middle_s, half_s) + np.minimum(middle_s, half_s)
     return {
         "rhythm in the QRS": np.minimum(np.log(mean(evidence.best_qrs) + 0.03), 1.5),
         "rhythm in the heart rate": np.clip(heart, -1.5, 1.5) * (1 - slow),
@@ -38,7 +41,7 @@ def signs(evidence: Evidence, start_s: Array, end_s: Array) -> dict[str, Array]:
         "slow rhythm that the QRS lacks": slow * np.maximum(-qrs, 0),
         "uneven breaths": np.log(spread + 0.05),
         "count differs from spectrum": np.log(np.abs(rate - evidence.guide.means(start_s, end_s)) + 0.3),
-        "short recording": np.full(len(rate), np.log(128 / min(duration_s, 128))),
+        "little recorded around it": np.log(_CONTEXT_S / context_s),
     }
 
 
