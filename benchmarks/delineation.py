@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from benchmarks.methods import write_between_markers
+from benchmarks.pages import publish
 from edr.beats import Beats
 from edr.beats.delineation import delineate
 from edr.dsp import bandpass
@@ -111,5 +111,4 @@ if __name__ == "__main__":
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     data = parser.parse_args().data
     for name, table in {"delineation": qt_table(data / "qtdb"), "dower": dower_table(data / "ptb")}.items():
-        print(table, end="\n\n")
-        write_between_markers(name, table)
+        publish("methods.md", name, table)

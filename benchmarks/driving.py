@@ -25,7 +25,6 @@ ANSWERED = """text => {
     const answer = document.querySelector('.st-key-answer')
     return answer?.textContent.includes(text) && /Breathing rate|Cannot tell/.test(answer.textContent)
 }"""
-_LAUNCH = "import sys; from edr.ui.launcher import launch; sys.exit(launch(sys.argv[1:]))"
 _QUIET = [
     "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
     "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -52,7 +51,7 @@ def serve(environment: Mapping[str, str] | None = None, folder: Path | None = No
         port = probe.getsockname()[1]
     options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
     settings = {**os.environ, "PYTHONPATH": str(ROOT), "EDR_PHYSIONET": "off", **(environment or {})}
-    command = [sys.executable, "-c", _LAUNCH, *options]
+    command = [sys.executable, "-m", "edr", "app", *options]
     with subprocess.Popen(command, cwd=folder, env=settings, stdout=subprocess.DEVNULL) as process:
         try:
             _wait_until_healthy(f"http://127.0.0.1:{port}", process)

@@ -1,6 +1,6 @@
 """Each estimator's time and memory on a long signal, and each measured reference against annotated breaths.
 
-python benchmarks/estimators.py [--signals 30] [--corpus ../shared/data/respiration]
+python -m benchmarks.estimators [--signals 30] [--corpus ../shared/data/respiration]
 """
 
 import argparse

@@ -10,7 +10,6 @@ data sets weighed equally. A data set counts for a method if the method runs on 
 import argparse
 import os
 import platform
-import re
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -19,6 +18,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from benchmarks.pages import publish
 from edr.beats import Beats
 from edr.errors import UnavailableError
 from edr.io import read
@@ -31,7 +31,6 @@ GUESS_BPM = 15.0
 WINDOW_S = 32.0
 ESTIMATORS = ("fourier", "tracker")
 TIMED_RECORD = "bidmc/bidmc01.hea"
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods.md"
 
 
 def run(beats: Beats, variant: str) -> Edr | None:
@@ -132,15 +131,6 @@ def table(corpus: Path, variants: Sequence[str]) -> str:
     return "\n".join([*lines, "", f"Times are CPU seconds on {machine}."])
 
 
-def write_between_markers(name: str, text: str) -> None:
-    """Put ``text`` between ``<!-- name -->`` and ``<!-- /name -->`` in the methods page."""
-    pattern = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
-    page, count = pattern.subn(lambda _: f"{text}\n", PAGE.read_text(encoding="utf-8"))
-    if count != 1:
-        raise SystemExit(f"{PAGE.name} needs one pair of {name} markers and has {count}.")
-    PAGE.write_text(page, encoding="utf-8")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -149,6 +139,7 @@ if __name__ == "__main__":
     parser.add_argument("variants", nargs="*", metavar="ID[:NAME=VALUE,…]")
     arguments = parser.parse_args()
     result = table(arguments.data / "respiration", arguments.variants or list(all_methods()))
-    print(result)
-    if not arguments.variants:
-        write_between_markers("scores", result)
+    if arguments.variants:
+        print(result)
+    else:
+        publish("methods.md", "scores", result)

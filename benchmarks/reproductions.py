@@ -1,24 +1,20 @@
 """Run the papers' experiments in full, store the results in the package, and rewrite the docs' tables.
 
-python benchmarks/reproductions.py [EXPERIMENT ...] [--data ../shared/data] [--docs-only]
+python -m benchmarks.reproductions [EXPERIMENT ...] [--data ../shared/data] [--docs-only]
 """
 
 import argparse
 import re
 import sys
 import time
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from benchmarks.pages import DOCS, table
 from edr.errors import EdrError
 from edr.evaluation.experiments import EXPERIMENTS, Reproduction, get_experiment, reproduce, store, stored
 from edr.evaluation.experiments.verdicts import worded
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "reproductions.md"
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+PAGE = DOCS / "reproductions.md"
 
 
 def section(result: Reproduction) -> str:

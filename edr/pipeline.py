@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("record", "start_s", "end_s", "rate_bpm", "confidence", "reliable", "reason")
 WINDOW = Parameter("window", 32.0, "Length of each reported window.", "s", 4, 86400)
-STEP = Parameter("step", 8.0, "Time from one reported window to the next.", "s", 1, 86400)
+STEP = Parameter("step", 8.0, "Time from one reported window to the next.", "s", 0.25, 86400)
 
 Settings = Mapping[str, object] | None
 

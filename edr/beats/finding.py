@@ -37,7 +37,7 @@ def find_beats(ecg: Ecg) -> Beats:
         )
     doubts = {k: doubt(ecg.samples[k], ecg.fs, beats) for k, beats in found.items()}
     usual = float(np.median([np.sum(beats.classes == 0) for beats in found.values()]))
-    lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg.faults[k], usual)))
+    lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg, k, usual)))
     times, classes = _in_order(found[lead].times_s, found[lead].classes)
     for k in others:
         if not doubts[k]:
@@ -54,11 +54,19 @@ def find_beats(ecg: Ecg) -> Beats:
     return Beats(ecg, lead, times, classes, clean & dominant, normal_intervals(times, dominant), doubts[lead])
 
 
-def _merit(beats: Sorted, faults: Array, usual_count: float) -> float:
-    """Agreement in shape counts most. Missed beats, or more or fewer than other leads have, count against."""
+def _merit(beats: Sorted, ecg: Ecg, lead: int, usual_count: float) -> float:
+    """Agreement in shape counts most.
+
+    Against a lead count missed beats, more or fewer than the other leads have, and peaks cut off level,
+    which agree only too well.
+    """
+    start = ecg.samples[lead][: round(300 * ecg.fs)]
+    cut_off = max(np.sum(start == start.max()), np.sum(start == start.min())) > len(start) / ecg.fs / 2
     missed = np.mean(np.diff(beats.times_s) > 1.6 * np.median(np.diff(beats.times_s)))
     unusual = abs(np.log(np.sum(beats.classes == 0) / usual_count))
-    return float((beats.likeness.mean() - 0.1 * (missed + unusual)) * np.mean(faults == 0))
+    return float(
+        (beats.likeness.mean() - 0.1 * (missed + unusual + 0.2 * cut_off)) * np.mean(ecg.faults[lead] == 0)
+    )
 
 
 def _add_ectopic(times: Array, classes: Array, other: Sorted) -> tuple[Array, Array]:

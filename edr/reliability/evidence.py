@@ -74,11 +74,11 @@ def gather_evidence(beats: Beats, edr: Edr, track: RateTrack) -> Evidence:
         faults=beats.ecg.faults.min(axis=0),
         mirrored=mirrored(beats, phase),
         doubt=beats.doubt,
-        notes=_notes(beats),
+        notes=_notes(beats, edr.features.wobbles),
     )
 
 
-def _notes(beats: Beats) -> tuple[str, ...]:
+def _notes(beats: Beats, wobbles: tuple[float, ...]) -> tuple[str, ...]:
     if beats.doubt:
         return (f"No rate can be trusted: {beats.doubt}.",)
     notes = []
@@ -90,4 +90,9 @@ def _notes(beats: Beats) -> tuple[str, ...]:
         notes.append(f"{left_out:.0%} of the beats are ectopic or disturbed and were left out.")
     if premature(beats.times_s).mean() > 0.08:
         notes.append("The heart rhythm is irregular, so beat intervals say little about breathing here.")
+    if wobbles:
+        notes.append(
+            f"The time base wobbles about {', '.join(map(str, wobbles))} times a minute, as tape does. The default "
+            "takes that out; other methods may report it as breathing."
+        )
     return tuple(notes)

@@ -18,6 +18,7 @@ from edr.tracking.spectra import SLOW_BPM
 RELIABLE = 0.85
 """The least confidence of a reliable window."""
 UNCLEAR = "no clear breathing signal"
+_NOISY = f"{UNCLEAR}: the ECG is noisy"
 _LEAST_S = 20.0
 _DEFAULT_ERROR_BPM = 0.5
 """Spread of the default's error where it is right."""
@@ -62,7 +63,7 @@ def judge(
     slow = (default < SLOW_BPM) & (found["slow rhythm that the QRS lacks"] > 0.7)
     causes = [
         *((applies, reason) for applies, _, reason in rules),
-        (weak & (window_means(evidence.noise, start_s, end_s) > 0.08), f"{UNCLEAR}: the ECG is noisy"),
+        (weak & _noisy(evidence, start_s, end_s), _NOISY),
         (weak & slow, f"{UNCLEAR}: the slow rhythm may be blood-pressure waves or baseline wander"),
         (weak & (found["rhythm in the QRS"] > -0.5), f"{UNCLEAR}: breaths are too uneven to count"),
         (weak | np.isnan(default), UNCLEAR),
@@ -84,6 +85,7 @@ def obstacles(evidence: Evidence, start_s: Array, end_s: Array) -> list[tuple[Ar
 
     everywhere = np.ones(len(start_s), bool)
     heart_rate = window_means(evidence.heart_rate_bpm, start_s, end_s)
+    paused = seconds(np.isnan(evidence.track.rate_bpm)) > np.minimum(3, 0.2 * (end_s - start_s))
     short = len(evidence.qrs) < _LEAST_S * EDR_FS
     return [
         (everywhere & bool(evidence.doubt), 0.0, evidence.doubt),
@@ -102,9 +104,10 @@ def obstacles(evidence: Evidence, start_s: Array, end_s: Array) -> list[tuple[Ar
             0.1,
             "breathing seems faster than half the heart rate, so the true rate is higher",
         ),
-        (
-            seconds(np.isnan(evidence.track.rate_bpm)) > np.minimum(3, 0.2 * (end_s - start_s)),
-            0.3,
-            f"{UNCLEAR}: breathing pauses or is very shallow",
-        ),
+        (paused & _noisy(evidence, start_s, end_s), 0.3, _NOISY),
+        (paused, 0.3, f"{UNCLEAR}: breathing pauses or is very shallow"),
     ]
+
+
+def _noisy(evidence: Evidence, start_s: Array, end_s: Array) -> Array:
+    return window_means(evidence.noise, start_s, end_s) > 0.08

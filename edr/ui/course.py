@@ -56,7 +56,8 @@ MECHANISMS = (
 
 HOW_CONFIDENCE_WORKS = f"""
 1. **Is there a rhythm?** A small model, fitted on recordings with measured breathing, weighs how strongly it
-   stands out in the QRS, the other waves and the heart rate, and whether different ways of counting agree.
+   stands out in the QRS, the other waves and the heart rate, how even the breaths are, and whether counting
+   them agrees with the spectrum.
 2. **Could it be an alias?** The fewer the beats to a breath, the lower the confidence.
 3. **Is the ECG sound?** Missing, flat or clipped stretches and an impossible heart rate rule a window out.
 4. **Does this method agree?** One signal can be regular and wrong, so any other method or estimator is

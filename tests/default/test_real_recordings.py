@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import edr
 from benchmarks import corpus
 from benchmarks.accuracy import scorer
 from edr.evaluation import measured_waveform
@@ -55,3 +56,9 @@ def test_the_waveform_follows_the_measured_one_better_than_single_measurements_d
             values.append(waveform_correlation(derive(beats, method).waveform, measured).value)
     assert max(found, key=lambda method: np.mean(found[method])) == "fusion"
     assert np.mean(found["fusion"]) >= 0.75
+
+
+@pytest.mark.parametrize("name", ["106", "207", "217"])
+def test_the_10_per_minute_wobble_of_the_mit_bih_tapes_is_not_reported(shared, name):
+    rates = edr.analyse(edr.read(shared / "data" / "mitdb" / name), step=32).rates
+    assert np.mean(rates.reliable & rates.rate_bpm.between(9.5, 10.5)) <= 0.05

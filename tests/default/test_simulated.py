@@ -104,3 +104,18 @@ def test_an_hour_is_as_accurate_as_a_minute():
     found = score([replace(case, recording=replace(case.recording, truth=None))])
     assert found["mae_all"] < 0.3
     assert found["coverage"] > 0.95
+
+
+@pytest.mark.parametrize(
+    "breathing", [{"rate": 17, "variability": 0.08}, NO_BREATHING], ids=["breathing", "none"]
+)
+def test_the_wobble_of_a_tape_is_not_taken_for_breathing(breathing):
+    case = simulated("rest", ["II"], fs=500, **breathing)
+    (lead,) = case.recording.channels
+    t = np.arange(len(lead.samples)) / lead.fs
+    played = np.interp(t + 0.035 * np.sin(2 * np.pi * t / 6), t, lead.samples)
+    result = edr.analyse(edr.Recording("tape", (replace(lead, samples=played),)), step=32)
+    trusted = result.rates.reliable.to_numpy()
+    assert any("wobbles about 10 times" in note for note in result.notes)
+    assert result.rates.rate_bpm[trusted].to_numpy() == pytest.approx(case.reference_bpm[trusted], abs=1)
+    assert (trusted.mean() > 0.7) == (breathing is not NO_BREATHING)

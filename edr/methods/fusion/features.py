@@ -11,6 +11,7 @@ from edr.beats import Beats
 from edr.beats.alignment import detrend
 from edr.beats.rhythm import intervals, late, premature
 from edr.beats.segments import cut
+from edr.methods.fusion.wobble import without_wobble
 from edr.recording import Array
 
 QRS_FEATURES = (
@@ -41,20 +42,22 @@ class Features:
     """``values`` is feature × beat with NaN where a beat is left out; the first row is the RR interval.
 
     ``from_qrs`` marks the features of the QRS complex. ``noise`` is, for each beat, how far the T wave
-    of the quietest lead is from its neighbours', over the QRS amplitude.
+    of the quietest lead is from its neighbours', over the QRS amplitude. ``wobbles`` are the cycles per
+    minute of an uneven time base that were taken out.
     """
 
     labels: tuple[str, ...]
     values: Array
     from_qrs: Array
     noise: Array
+    wobbles: tuple[float, ...]
 
 
 def measure(beats: Beats) -> Features:
     """The features of all leads. A lead with too few clean beats has none."""
     typical = float(np.median(np.diff(beats.times_s)))
     labels, from_qrs, rows = ["RR interval"], [False], [beats.rr_s[None] / typical]
-    noise = np.ones(len(beats.times_s))
+    noise = np.full(len(beats.times_s), np.inf)
     for name, samples, clean in zip(beats.ecg.names, beats.ecg.samples, beats.clean, strict=True):
         if clean.sum() >= _LEAST_BEATS:
             values = np.full((len(QRS_FEATURES) + len(OTHER_FEATURES), len(clean)), np.nan)
@@ -63,11 +66,13 @@ def measure(beats: Beats) -> Features:
             rows.append(values)
             labels += [f"{name} {feature}" for feature in QRS_FEATURES + OTHER_FEATURES]
             from_qrs += [True] * len(QRS_FEATURES) + [False] * len(OTHER_FEATURES)
+    noise = dsp.fill_gaps(noise)
     context = _rhythm_context(beats)
     turn = 2 * np.pi * beats.times_s * beats.ecg.fs
     between = np.array([turn**0, *(wave(k * turn) for k in (1, 2) for wave in (np.cos, np.sin))]).T
     cleaned = np.array([_tidy(row, context, between) for row in np.concatenate(rows)], np.float32)
-    return Features(tuple(labels), cleaned, np.array(from_qrs), noise)
+    cleaned, wobbles = without_wobble(cleaned, beats)
+    return Features(tuple(labels), cleaned, np.array(from_qrs), noise, tuple(wobbles))
 
 
 def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) -> tuple[Array, Array]:
