@@ -61,7 +61,7 @@ def main() -> None:
             short, night, day, holter = map(
                 str, pool.map(write_tiled, [Path(name)] * 4, (2.4, 8, 24, 24), (1, 1, 1, 3))
             )
-        folder = str(SHARED / "data" / "respiration")
+        folders = [str(path) for path in sorted((SHARED / "data" / "respiration").iterdir()) if path.is_dir()]
         results = {
             "8 h, one lead": measure([*rate, night]),
             "8 h, one lead, NeuroKit2": measure(
@@ -70,8 +70,8 @@ def main() -> None:
             "2.4 h, one lead": measure([*rate, short]),
             "24 h, one lead": measure([*rate, day]),
             "24 h, three leads": measure([*rate, holter], runs=1),
-            "Folder of 62 records": measure([*rate, folder]),
-            "Folder of 62 records, `--jobs 2`": measure([*rate, folder, "--jobs", "2"]),
+            "62 records": measure([*rate, *folders]),
+            "62 records, `--jobs 2`": measure([*rate, *folders, "--jobs", "2"]),
         }
     ours, theirs, tenth, whole, *_ = results.values()
     rows = [(label, seconds, round(mib)) for label, (seconds, mib) in results.items()]

@@ -1,6 +1,6 @@
 """Breathing from the direction of the heart's electrical axis in each plane of two orthogonal leads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +8,15 @@ import numpy as np
 from edr.beats import Beats
 from edr.declaration import Method
 from edr.methods.common import MS, TINY, per_beat
-from edr.methods.loops import LoopParameters, Loops, facing, loops, orthogonal_leads, principal_axes
+from edr.methods.loops import (
+    LoopParameters,
+    Loops,
+    facing,
+    loops,
+    orthogonal_leads,
+    principal_axes,
+    vector_peak_s,
+)
 from edr.methods.sources import BAILON
 from edr.parameters import parameter
 from edr.recording import Array
@@ -52,8 +60,13 @@ class AreaAngleParameters(LoopParameters):
 
 
 def qrs_area_angle(beats: Beats, p: AreaAngleParameters) -> Edr:
-    """Equations 8.1–8.2 in each plane, with a four-quadrant arctangent so that the angle never jumps."""
-    vcg = loops(beats, orthogonal_leads(beats, p.leads), p, -p.before_ms * MS, p.after_ms * MS)
+    """Equations 8.1–8.2 in each plane, with a four-quadrant arctangent so that the angle never jumps.
+
+    The interval is uneven, so it is placed about the peak of the heart vector and not that of one lead.
+    """
+    system = orthogonal_leads(beats, p.leads)
+    centred = replace(beats, times_s=beats.times_s + vector_peak_s(beats, system))
+    vcg = loops(centred, system, p, -p.before_ms * MS, p.after_ms * MS)
     mean_axis = vcg.points.mean(axis=1, dtype=float)
     step = vcg.plane_step(
         "Find the mean electrical axis",

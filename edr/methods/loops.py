@@ -9,7 +9,7 @@ from edr.beats import Beats
 from edr.beats.baseline import SEGMENT_FS, corrected, spread_out
 from edr.beats.noisy import HF_LIMIT, LF_LIMIT, beat_noise, substitute
 from edr.leads.vcg import SYSTEMS, LeadSystem, lead_system
-from edr.methods.common import MIN_BEATS, MS, axis, broken_lines, inside, require_beats
+from edr.methods.common import MIN_BEATS, MS, TINY, axis, broken_lines, inside, require_beats
 from edr.parameters import parameter
 from edr.recording import Array
 from edr.signals import Step
@@ -88,6 +88,14 @@ def orthogonal_leads(beats: Beats, system: str) -> LeadSystem:
     leads = usable_leads(beats)
     found = lead_system([beats.ecg.names[k] for k in leads], mean_beat(beats, leads), system)
     return replace(found, leads=tuple(leads[k] for k in found.leads))
+
+
+def vector_peak_s(beats: Beats, system: LeadSystem) -> float:
+    """When the heart vector is longest, after the beat's mark. Each lead peaks at a time of its own."""
+    vector = system.matrix @ mean_beat(beats, system.leads)
+    length = np.linalg.norm(vector - np.median(vector, axis=1, keepdims=True), axis=0)
+    weights = (length / (length.max() + TINY)) ** 6 * (np.abs(_MEAN_S) < 0.08)
+    return float(_MEAN_S @ weights / (weights.sum() + TINY))
 
 
 def as_recorded(beats: Beats, leads: Sequence[int]) -> LeadSystem:

@@ -92,7 +92,7 @@ def _notes(beats: Beats, wobbles: tuple[float, ...]) -> tuple[str, ...]:
         notes.append("The heart rhythm is irregular, so beat intervals say little about breathing here.")
     if wobbles:
         notes.append(
-            f"The time base wobbles about {', '.join(map(str, wobbles))} times a minute, as tape does. The default "
-            "takes that out; other methods may report it as breathing."
+            f"The time base wobbles about {', '.join(map(str, wobbles))} times a minute, as tape does. "
+            "The default takes that out; other methods may report it as breathing."
         )
     return tuple(notes)

@@ -1,6 +1,5 @@
 """What must hold for every method: invariance, lessons, and an answer or a reason for any input."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -51,16 +50,11 @@ def original(id):
 @pytest.mark.parametrize("id", METHODS)
 def test_the_waveform_does_not_depend_on_how_the_ecg_is_stored(id, name, least):
     beats = changed(name, leads_for(id))
-    if id == "qrs-area-angle":
-        # Its window is uneven, so it matters which of several equally good leads times the beats.
-        beats = replace(beats_of("all", leads_for(id), 15, SHORT_S), ecg=beats.ecg)
     assert correlation(derive(beats, id).waveform, original(id).waveform) > least
 
 
 @pytest.mark.parametrize("id", METHODS)
-def test_the_rate_survives_sampling_at_50_hz(id, request):
-    if id == "qrs-area-angle":
-        request.applymarker(pytest.mark.xfail(reason="known limit: it answers twice the rate here"))
+def test_the_rate_survives_sampling_at_50_hz(id):
     assert rate_of(derive(changed("50 Hz", leads_for(id)), id)) == pytest.approx(15, abs=1)
 
 
