@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: run test lint
 
@@ -25,6 +25,7 @@ $(BIN)/python:
 
 $(VENV)/.app: requirements.txt pyproject.toml | $(BIN)/python
 	$(INSTALL) -r requirements.txt -e .
+	$(BIN)/python -m compileall -q edr
 	touch $@
 
 $(VENV)/.dev: requirements-dev.txt $(VENV)/.app

@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.pages import publish, table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-_RUNS = 3
+_RUNS = 5
 
 
 def write_tiled(folder: Path, hours: float, leads: int) -> Path:
@@ -40,17 +40,14 @@ def write_tiled(folder: Path, hours: float, leads: int) -> Path:
     return next(folder / name for name in files if name.endswith(".hea"))
 
 
-def measure(command: list[str], runs: int = _RUNS) -> tuple[float, float]:
-    """The least wall-clock seconds of a few runs, and the peak memory in MiB."""
-    results = []
-    for _ in range(runs):
-        started = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"{' '.join(command)} failed.")
-        results.append((time.perf_counter() - started, usage.ru_maxrss / 1024))
-    return min(results)
+def run(command: list[str]) -> tuple[float, float]:
+    """Wall-clock seconds and peak memory in MiB."""
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(command)} failed.")
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
 def main() -> None:
@@ -62,17 +59,18 @@ def main() -> None:
                 str, pool.map(write_tiled, [Path(name)] * 4, (2.4, 8, 24, 24), (1, 1, 1, 3))
             )
         folders = [str(path) for path in sorted((SHARED / "data" / "respiration").iterdir()) if path.is_dir()]
-        results = {
-            "8 h, one lead": measure([*rate, night]),
-            "8 h, one lead, NeuroKit2": measure(
-                [sys.executable, str(SHARED / "tools" / "neurokit_rate.py"), night]
-            ),
-            "2.4 h, one lead": measure([*rate, short]),
-            "24 h, one lead": measure([*rate, day]),
-            "24 h, three leads": measure([*rate, holter], runs=1),
-            "62 records": measure([*rate, *folders]),
-            "62 records, `--jobs 2`": measure([*rate, *folders, "--jobs", "2"]),
+        commands = {
+            "8 h, one lead": [*rate, night],
+            "8 h, one lead, NeuroKit2": [sys.executable, str(SHARED / "tools" / "neurokit_rate.py"), night],
+            "2.4 h, one lead": [*rate, short],
+            "24 h, one lead": [*rate, day],
+            "24 h, three leads": [*rate, holter],
+            "62 records": [*rate, *folders],
+            "62 records, `--jobs 2`": [*rate, *folders, "--jobs", "2"],
         }
+        # In turns, so that a slow spell of the machine falls on all alike.
+        rounds = [{label: run(command) for label, command in commands.items()} for _ in range(_RUNS)]
+    results = {label: sorted(turn[label] for turn in rounds)[_RUNS // 2] for label in commands}
     ours, theirs, tenth, whole, *_ = results.values()
     rows = [(label, seconds, round(mib)) for label, (seconds, mib) in results.items()]
     summary = (

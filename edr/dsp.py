@@ -60,12 +60,14 @@ def resample_uneven(times: Array, values: Array, grid: Array, *, cubic: bool = T
     times, values = times[known], values[known]
     if len(times) == 0:
         return np.zeros(len(grid))
-    line = np.interp(grid, times, values)
     if not cubic or len(times) < 4:
-        return line
+        return np.interp(grid, times, values)
     steps = np.diff(times)
-    long = np.r_[True, steps > 2.5 * np.median(steps), True][np.searchsorted(times, grid)]
-    return np.where(long, line, CubicSpline(times, values)(grid))
+    long = steps > 2.5 * np.median(steps)
+    spline = CubicSpline(times, values)
+    spline.c[:2, long] = 0
+    spline.c[2, long] = (np.diff(values) / steps)[long]
+    return spline(np.clip(grid, times[0], times[-1]))
 
 
 def frames(x: Array, fs: float, length_s: float, step_s: float) -> tuple[Array, Array]:

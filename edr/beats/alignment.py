@@ -15,13 +15,13 @@ SAME_SHAPE = 0.85
 _CANDIDATES = 100
 
 
-def shapes(samples: Array, fs: float, times_s: Array, margin: int = 0) -> Array:
+def shapes(samples: Array, fs: float, times_s: Array, margin: int = 0, *, exact: bool = True) -> Array:
     """The QRS of each beat, with ``margin`` more samples on each side.
 
     It is smoothed enough that muscle noise does not decide a beat's class.
     """
     reach = len(QRS_OFFSETS) // 2 + margin + 4
-    beats = cut(samples, fs, times_s, np.arange(-reach, reach + 1) / SHAPE_FS)
+    beats = cut(samples, fs, times_s, np.arange(-reach, reach + 1) / SHAPE_FS, exact=exact)
     return (beats - beats[:, :1]) @ _smoother(beats.shape[1])
 
 

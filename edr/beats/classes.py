@@ -44,7 +44,8 @@ def threshold(likeness: Array) -> float:
 
 def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
     """Align every detected beat to the dominant shape of its block."""
-    wide = shapes(samples, fs, marks_s, _SEARCH)
+    marks_s = np.rint(marks_s * fs) / fs
+    wide = shapes(samples, fs, marks_s, _SEARCH, exact=False)
     steepness = np.ptp(np.diff(wide[:, _SEARCH:-_SEARCH]), axis=1)
     steepness /= np.maximum(percentile_filter(steepness, 85, 25, mode="reflect"), 1e-30)
     keep = steepness >= _FAINT

@@ -2,8 +2,9 @@
 
 import numpy as np
 from scipy.signal import resample_poly
+from sleepecg import detect_heartbeats
 
-from edr import dsp
+from edr import dsp, threads
 from edr.recording import Array
 from edr.signals import EDR_FS
 
@@ -22,20 +23,23 @@ def detect(samples: Array, fs: float, faults: Array) -> Array:
     usable = np.ones(len(faults), bool)
     for start, stop in dsp.runs(faults > 0):
         usable[start:stop] = stop - start < EDR_FS
-    found = [np.empty(0)]
-    for start, stop in dsp.runs(usable) / EDR_FS:
-        for first in np.arange(start, stop, _CHUNK_S):
-            last = min(first + _CHUNK_S, stop)
-            begin = round(max(start, first - _OVERLAP_S) * fs)
-            times = begin / fs + _detect(samples[begin : round(min(stop, last + _OVERLAP_S) * fs)], fs)
-            found.append(times[(times >= first) & (times < last)])
-    times = np.concatenate(found)
+    chunks = [
+        (start, first, stop)
+        for start, stop in dsp.runs(usable) / EDR_FS
+        for first in np.arange(start, stop, _CHUNK_S)
+    ]
+
+    def beats_in(chunk: tuple[float, float, float]) -> Array:
+        start, first, stop = chunk
+        last, begin = min(first + _CHUNK_S, stop), round(max(start, first - _OVERLAP_S) * fs)
+        times = begin / fs + _detect(samples[begin : round(min(stop, last + _OVERLAP_S) * fs)], fs)
+        return times[(times >= first) & (times < last)]
+
+    times = np.concatenate([np.empty(0), *threads.each(beats_in, chunks, len(samples))])
     return times[np.diff(times, prepend=-1.0) >= _REFRACTORY_S]
 
 
 def _detect(samples: Array, fs: float) -> Array:
-    from sleepecg import detect_heartbeats
-
     if len(samples) < _LEAST_S * fs:
         return np.empty(0)
     # The detector looks below 30 Hz and the beats are aligned afterwards, so about 125 Hz will do.

@@ -3,13 +3,14 @@
 import numpy as np
 from scipy import signal
 
+from edr import threads
 from edr.recording import Array
 
 _MAINS_HZ = (50.0, 60.0)
 _WIDTH_HZ = 1.5
 _STANDS_OUT = 8.0
 """Times the power of the neighbouring frequencies."""
-_CHUNK = 2**17
+_CHUNK = 2**18
 
 
 def remove_mains(samples: Array, fs: float) -> Array:
@@ -34,8 +35,11 @@ def _notch(samples: Array, fs: float, frequency: float) -> Array:
     b, a = signal.iirnotch(frequency, frequency / _WIDTH_HZ, fs)
     margin = round(3 * fs)
     out = np.empty_like(samples)
-    for first in range(0, len(samples), _CHUNK):
+
+    def fill(first: int) -> None:
         begin = max(0, first - margin)
         filtered = signal.filtfilt(b, a, samples[begin : first + _CHUNK + margin])
         out[first : first + _CHUNK] = filtered[first - begin : first - begin + _CHUNK]
+
+    threads.each(fill, range(0, len(samples), _CHUNK), len(samples) // 4)
     return out

@@ -5,13 +5,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import polynomial
 
+from edr import threads
 from edr.recording import Array
 
 _TAPS = 6
 """Half-width, in samples, of the interpolating kernel: a sinc under a Gaussian."""
 _DEGREE = 4
-_BLOCK = 2**15
-"""Values handled at once, to stay in the processor's cache."""
+_BLOCK = 1500
+"""Beats handled at once, to stay in the processor's cache."""
 
 
 @lru_cache(maxsize=16)
@@ -26,30 +27,36 @@ def _farrow(position: tuple[float, ...]) -> tuple[int, Array]:
     return int(reach[0]), np.where(np.abs(weights) < 1e-9, 0, weights).astype(np.float32)
 
 
-def cut(samples: Array, fs: float, times_s: Array, offsets_s: Array) -> Array:
+def cut(samples: Array, fs: float, times_s: Array, offsets_s: Array, *, exact: bool = True) -> Array:
     """``samples`` at every time plus every offset (time × offset, float32); the ends are held.
 
-    Band-limited interpolation. Offsets sparser than the samples are not low-passed.
+    Band-limited interpolation. Offsets sparser than the samples are not low-passed. Without ``exact``
+    each time is rounded to a sample, which is quicker and will do for slow waves.
     """
     position = np.asarray(offsets_s) * fs
     out = np.empty((len(times_s), len(position)), np.float32)
     # Long spans go in pieces, since the weights grow with the square of the span.
-    pieces = min(len(position), 1 + int(np.ptp(position)) // 128)
-    for columns in np.array_split(np.arange(len(position)), pieces):
-        first, weights = _farrow(tuple(position[columns].tolist()))
-        count = max(64, _BLOCK // max(weights.shape[1:]))
-        for begin in range(0, len(times_s), count):
-            centre = times_s[begin : begin + count] * fs
-            nearest = np.rint(centre).astype(np.int64)
+    pieces = np.array_split(np.arange(len(position)), min(len(position), 1 + int(np.ptp(position)) // 128))
+    filters = [
+        (slice(piece[0], piece[-1] + 1), *_farrow(tuple(position[piece].tolist()))) for piece in pieces
+    ]
+
+    def fill(begin: int) -> None:
+        centre = times_s[begin : begin + _BLOCK] * fs
+        nearest = np.rint(centre).astype(np.int64)
+        fraction = (centre - nearest).astype(np.float32)[:, None]
+        for columns, first, weights in filters:
             raw = _rows(samples, nearest + first, weights.shape[1])
             level = raw[:, :1]
             raw = (raw - level).astype(np.float32, copy=False)
-            fraction = (centre - nearest).astype(np.float32)[:, None]
-            value = raw @ weights[-1]
-            for matrix in weights[-2::-1]:
+            highest, *lower = weights[::-1] if exact else weights[:1]
+            value = raw @ highest
+            for matrix in lower:
                 value *= fraction
                 value += raw @ matrix
-            out[begin : begin + count, columns[0] : columns[-1] + 1] = value + level
+            out[begin : begin + _BLOCK, columns] = value + level
+
+    threads.each(fill, range(0, len(times_s), _BLOCK), out.size)
     return out
 
 

@@ -51,7 +51,8 @@ def mirrored(beats: Beats, phase: Array) -> Array:
         at = beats.times_s[clean]
         if len(at) >= 12:
             readings = [
-                cut(samples, beats.ecg.fs, t, _PQ_S).mean(axis=1) for t in (at, at - earlier_s[clean])
+                cut(samples, beats.ecg.fs, t, _PQ_S, exact=False).mean(axis=1)
+                for t in (at, at - earlier_s[clean])
             ]
             swings = np.gradient(breathing_band(np.array([np.interp(grid, at, x) for x in readings])), axis=1)
             late, early = dsp.running_mean(swings * carrier, round(20 * EDR_FS))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from edr import dsp
+from edr import dsp, threads
 from edr.recording import Array
 from edr.signals import BAND_BPM, EDR_FS, Spectrogram
 
@@ -62,7 +62,8 @@ def fused_spectrum(
     fade = expit((ceiling[:, None] + 1 - rates).astype(np.float32))
     power = np.zeros((frames.shape[1], len(RATES_BPM)), np.float32)
     count = max(1, _SPECTRA_AT_ONCE // len(signals))
-    for first in range(0, len(power), count):
+
+    def fill(first: int) -> None:
         part = slice(first, first + count)
         block = frames[:, part].reshape(-1, length)
         spectra = ((block @ cosines) ** 2 + (block @ sines) ** 2).reshape(len(signals), -1, bins)
@@ -73,4 +74,6 @@ def fused_spectrum(
             sound = np.einsum("sfr,sf->fr", spectra[~suspect], weights[~suspect])
             spectra[suspect] *= 1 - _SLOW[:bins] * (1 - sound / (sound.max(axis=1, keepdims=True) + 1e-30))
         power[part, :bins] = np.einsum("sfr,sf->fr", spectra, weights / (weights.sum(axis=0) + 1e-30))
+
+    threads.each(fill, range(0, len(power), count), signals.size)
     return Spectrogram(np.arange(len(power)) * STEP_S, RATES_BPM, power)

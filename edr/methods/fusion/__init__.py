@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edr import dsp
+from edr import dsp, threads
 from edr.beats import Beats
 from edr.declaration import Method
 from edr.methods.fusion.combining import combine, inspiration_up
@@ -37,9 +37,11 @@ class Fused(Edr):
 def fusion(beats: Beats, parameters: FusionParameters) -> Fused:
     features = measure(beats)
     grid = even_grid(beats.ecg.duration_s)
-    signals = np.empty((len(features.values), len(grid)), np.float32)
-    for row, values in zip(signals, features.values, strict=True):
-        row[:] = breathing_band(dsp.resample_uneven(beats.times_s, values, grid))
+
+    def evenly(values: Array) -> Array:
+        return breathing_band(dsp.resample_uneven(beats.times_s, values, grid)).astype(np.float32)
+
+    signals = np.array(threads.each(evenly, features.values, features.values.size))
     ceiling = np.minimum(beats.heart_rate_bpm / 2, BAND_BPM[1])
     independent = np.concatenate([signals[:1], decorrelate(signals[1:])]) if len(signals) > 1 else signals
     guide = follow(independent, ceiling, parameters, suspect=~features.from_qrs)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from edr import dsp
+from edr import dsp, threads
 from edr.recording import Array
 from edr.signals import EDR_FS
 from edr.tracking import level
@@ -21,12 +21,15 @@ _HEART_SHARE = 0.3
 
 def split(signals: Array, phase: Array) -> tuple[Array, Array]:
     """The part of each signal that keeps step with ``phase`` (in breaths), and the rest."""
-    rhythm = np.zeros_like(signals)
-    for carrier in (np.cos(2 * np.pi * phase), np.sin(2 * np.pi * phase)):
-        amplitude = signals * carrier.astype(signals.dtype)
+
+    def along(wave: np.ufunc) -> Array:
+        carrier = wave(2 * np.pi * phase).astype(signals.dtype)
+        amplitude = signals * carrier
         for _ in range(3):
             amplitude = dsp.running_mean(amplitude, round(_BAND_S * EDR_FS) + 1)
-        rhythm += 2 * amplitude * carrier.astype(signals.dtype)
+        return 2 * amplitude * carrier
+
+    rhythm = np.add(*threads.each(along, (np.cos, np.sin), signals.size))
     return rhythm, signals - rhythm
 
 

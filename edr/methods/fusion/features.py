@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import convolution_matrix
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from edr import dsp
+from edr import dsp, threads
 from edr.beats import Beats
 from edr.beats.alignment import detrend
 from edr.beats.rhythm import intervals, late, premature
@@ -70,8 +70,9 @@ def measure(beats: Beats) -> Features:
     context = _rhythm_context(beats)
     turn = 2 * np.pi * beats.times_s * beats.ecg.fs
     between = np.array([turn**0, *(wave(k * turn) for k in (1, 2) for wave in (np.cos, np.sin))]).T
-    cleaned = np.array([_tidy(row, context, between) for row in np.concatenate(rows)], np.float32)
-    cleaned, wobbles = without_wobble(cleaned, beats)
+    raw = np.concatenate(rows)
+    tidied = threads.each(lambda row: _tidy(row, context, between), raw, raw.size)
+    cleaned, wobbles = without_wobble(np.array(tidied, np.float32), beats)
     return Features(tuple(labels), cleaned, np.array(from_qrs), noise, tuple(wobbles))
 
 
@@ -80,7 +81,8 @@ def _measure_lead(samples: Array, fs: float, times: Array, interval_s: float) ->
         # A finely sampled lead is averaged down, so that noise above 125 Hz does not fold down.
         fine = int(np.clip(round(fs / _FS), 1, 4))
         dense = (offsets[:, None] + (np.arange(fine) - (fine - 1) / 2) / (fine * _FS)).ravel()
-        beats = cut(samples, fs, times[which], dense)
+        # From 250 Hz on, the nearest sample is near enough for the slow waves.
+        beats = cut(samples, fs, times[which], dense, exact=fs < _FS or offsets is _AROUND)
         return beats if fine == 1 else beats.reshape(len(beats), -1, fine).mean(axis=2)
 
     some = slice(None, None, max(1, len(times) // _LEARN_FROM))
@@ -152,8 +154,11 @@ def _size(waves: Array, some: slice) -> Array:
 
 def _components(beats: Array) -> Array:
     """Scores on the two main directions of quick change. No single beat may decide a direction."""
-    change = beats - dsp.running_mean(beats.T, 21).T
-    change = change[:: max(1, len(beats) // _LEARN_FROM)]
+    runs = beats[: len(beats) // 50 * 50].reshape(-1, 50, beats.shape[1])[
+        :: max(1, len(beats) // _LEARN_FROM)
+    ]
+    sample = runs.reshape(-1, beats.shape[1]) if len(beats) > 2 * _LEARN_FROM else beats
+    change = sample - dsp.running_mean(sample.T, 21).T
     length = np.linalg.norm(change, axis=1, keepdims=True)
     change = change / np.maximum(length, np.quantile(length, 0.8) + 1e-30)
     return (beats @ np.linalg.eigh(change.T @ change)[1][:, :-3:-1]).T / np.sqrt(beats.shape[1])
