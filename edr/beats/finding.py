@@ -8,7 +8,7 @@ from edr.beats.alignment import detrend, shapes, typical_shape
 from edr.beats.classes import Sorted, blocks, classify, threshold
 from edr.beats.detection import detect
 from edr.beats.model import Beats, Ecg
-from edr.beats.plausibility import doubt
+from edr.beats.plausibility import NOT_ECG, doubt
 from edr.beats.rhythm import normal_intervals, premature
 from edr.errors import UnavailableError
 from edr.recording import Array
@@ -18,6 +18,7 @@ MIN_BEATS = 6
 _HOLE_S = 4.0
 """So long without a dominant beat, and the other leads are asked."""
 _SAME_BEAT_S = 0.15
+_BLUNT = 0.5
 _APART_S = 0.45
 """Further from a beat than its own T wave."""
 
@@ -37,6 +38,7 @@ def find_beats(ecg: Ecg) -> Beats:
         )
     doubts = {k: doubt(ecg.samples[k], ecg.fs, beats) for k, beats in found.items()}
     usual = float(np.median([np.sum(beats.classes == 0) for beats in found.values()]))
+    doubts |= dict.fromkeys(_marking_t_waves(ecg, {k: b for k, b in found.items() if not doubts[k]}), NOT_ECG)
     lead, *others = sorted(found, key=lambda k: (bool(doubts[k]), -_merit(found[k], ecg, k, usual)))
     times, classes = _in_order(found[lead].times_s, found[lead].classes)
     for k in others:
@@ -52,6 +54,28 @@ def find_beats(ecg: Ecg) -> Beats:
     classes = np.where(premature(times) & odd.any(axis=0), 1, classes)
     dominant = classes == 0
     return Beats(ecg, lead, times, classes, clean & dominant, normal_intervals(times, dominant), doubts[lead])
+
+
+def _marking_t_waves(ecg: Ecg, found: dict[int, Sorted]) -> list[int]:
+    """Leads whose QRS is so small that the detector took the T waves: far blunter, and at other times."""
+    if len(found) < 2:
+        return []
+    sharpness = {k: _sharpness(ecg.samples[k], ecg.fs, beats) for k, beats in found.items()}
+    best = max(found, key=sharpness.__getitem__)
+    qrs = found[best].times_s
+
+    def apart(times: Array) -> float:
+        return float(np.median(np.abs(times - qrs[np.searchsorted((qrs[1:] + qrs[:-1]) / 2, times)])))
+
+    blunt = [k for k in found if sharpness[k] < _BLUNT * sharpness[best]]
+    return [k for k in blunt if apart(found[k].times_s[found[k].classes == 0]) > _SAME_BEAT_S]
+
+
+def _sharpness(samples: Array, fs: float, beats: Sorted) -> float:
+    """The steepest step of the typical beat, over its height."""
+    times = beats.times_s[beats.classes == 0]
+    beat = np.median(shapes(samples, fs, times[:: max(1, len(times) // 32)]), axis=0)
+    return float(np.abs(np.diff(beat)).max() / (np.ptp(beat) + 1e-30))
 
 
 def _merit(beats: Sorted, ecg: Ecg, lead: int, usual_count: float) -> float:

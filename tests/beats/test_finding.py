@@ -68,3 +68,15 @@ def test_annotated_beats_are_found_and_ventricular_ones_left_out(shared, name):
     assert np.mean(np.abs(beats.times_s[index] - times) < 0.15) > 0.99
     assert len(beats.times_s) < 1.01 * len(times)
     assert np.sum(beats.dominant[index] & (symbols == "V")) <= max(1, 0.05 * np.sum(symbols == "V"))
+
+
+def test_a_lead_that_shows_only_t_waves_does_not_time_the_beats():
+    t, planted = np.arange(0, 20, 1 / 500), 0.5 + 0.9 * np.arange(21)
+
+    def waves(after_s, width_s):
+        return np.exp(-0.5 * ((t[:, None] - planted - after_s) / width_s) ** 2).sum(axis=1)
+
+    noise = np.random.default_rng(0).normal(0, 0.02, len(t))
+    leads = {"III": waves(0.3, 0.03), "II": waves(0, 0.01) + 0.3 * waves(0.3, 0.03) + noise}
+    channels = tuple(edr.Channel(name, x, 500, "mV", "ecg") for name, x in leads.items())
+    assert detect_beats(edr.Recording("made", channels)).times_s == pytest.approx(planted, abs=0.005)
