@@ -92,3 +92,13 @@ def analytic(x: Array) -> Array:
 def quantile(x: Array, share: float) -> float:
     """The value that ``share`` of a short 1-D array lies below, at a tenth of `numpy.quantile`'s overhead."""
     return float(np.sort(x)[round(share * (len(x) - 1))])
+
+
+def nearest(ordered: Array, wanted: Array) -> Array:
+    """The index in ``ordered``, which rises, of the value nearest to each of ``wanted``."""
+    return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, wanted)
+
+
+def peak_offset(before: Array, at: Array, after: Array) -> Array:
+    """How many samples after ``at`` the parabola through three neighbours has its top."""
+    return 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-30)

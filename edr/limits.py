@@ -48,7 +48,6 @@ CHANNELS = Limit("EDR_MAX_CHANNELS", 300, "channels", "export only the ECG and r
 COMPARISON = Limit(
     "EDR_MAX_COMPARISON", 5000, "analyses", "choose fewer recordings, methods, estimators or leads"
 )
-ALL = (UPLOAD_BYTES, UNPACKED_BYTES, FILES, SAMPLES, CHANNELS, COMPARISON)
 
 
 def check_size(channels: int, samples: float) -> None:

@@ -173,10 +173,10 @@ def analyse(
     beats = detect_beats(recording, leads)
     edr = derive(beats, method, method_parameters)
     track = estimate(edr, estimator, estimator_parameters)
-    if (method, estimator) == (DEFAULT_METHOD, DEFAULT_ESTIMATOR) and not (
-        method_parameters or estimator_parameters
-    ):
-        evidence = gather_evidence(beats, edr, track)
+    # The evidence is the default analysis, so whichever of its stages has just run is not run again.
+    if method == DEFAULT_METHOD and not method_parameters:
+        is_default = estimator == DEFAULT_ESTIMATOR and not estimator_parameters
+        evidence = gather_evidence(beats, edr, track if is_default else estimate(edr))
     else:
         evidence = weigh_evidence(beats)
     return report(

@@ -88,7 +88,7 @@ class RateTrack:
         """The rate nearest in time to each of ``times_s``."""
         if len(self.times_s) == 0:
             return np.full(len(times_s), np.nan)
-        return self.rate_bpm[np.searchsorted((self.times_s[1:] + self.times_s[:-1]) / 2, times_s)]
+        return self.rate_bpm[dsp.nearest(self.times_s, times_s)]
 
     def means(self, start_s: Array, end_s: Array) -> Array:
         """The rate over each window; NaN where it holds no estimate.

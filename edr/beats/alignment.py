@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from edr import dsp
 from edr.beats.segments import cut
 from edr.recording import Array
 
@@ -82,5 +83,5 @@ def align(wide: Array, template: Array) -> tuple[Array, Array]:
     best = np.clip(np.argmax(correlation * np.abs(product), axis=1), 1, lags - 2)
     index = np.arange(len(wide))
     before, at, after = (correlation[index, best + k] for k in (-1, 0, 1))
-    fraction = np.clip(0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-9), -1, 1)
+    fraction = np.clip(dsp.peak_offset(before, at, after), -1, 1)
     return (best + fraction - lags // 2) / SHAPE_FS, at

@@ -53,8 +53,9 @@ def classify(samples: Array, fs: float, marks_s: Array) -> Sorted:
     if len(marks_s) < 3:
         return Sorted(marks_s, np.full(len(marks_s), -1), np.zeros(len(marks_s)))
     shift, likeness, classes = np.zeros(len(wide)), np.zeros(len(wide)), np.full(len(wide), -1)
-    likely = ~premature(marks_s) & (steepness >= _WEAK)
-    likely |= np.r_[False, premature(marks_s)[:-1]] & (intervals(marks_s) > 2 * _T_WAVE_S)
+    early = premature(marks_s)
+    likely = ~early & (steepness >= _WEAK)
+    likely |= np.r_[False, early[:-1]] & (intervals(marks_s) > 2 * _T_WAVE_S)
     parts, templates = blocks(len(wide)), list[Array]()
     for block in parts:
         # In bigeminy the two shapes are equally common; the ectopic one is the one that comes early.
@@ -95,7 +96,7 @@ def _spurious(times_s: Array, classes: Array, steepness: Array) -> Array:
     gaps = np.diff(regular)
     after = np.searchsorted(regular, times_s)
     ordinary = np.r_[False, gaps < 1.3 * percentile_filter(gaps, 30, 21, mode="reflect"), False][after]
-    nearest = np.abs(regular.take([after - 1, after], mode="clip") - times_s).min(axis=0)
+    nearest = np.abs(regular[dsp.nearest(regular, times_s)] - times_s)
     doubtful = (classes < 0) | ((classes > 0) & (steepness < _WEAK))
     return ordinary & doubtful & ((nearest < _T_WAVE_S) | (gaps.take(after - 1, mode="clip") < 1.1))
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import convolve1d
 
+from edr import dsp
 from edr.recording import Array
 
 FS = 250.0
@@ -58,7 +59,7 @@ def at(values: Array, index: Array) -> Array:
 
 def _summit(size: Array, lobe: Array) -> Array:
     before, top, after = (at(size, lobe + k) for k in (-1, 0, 1))
-    return lobe + np.clip(0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-30), -0.5, 0.5)
+    return lobe + np.clip(dsp.peak_offset(before, top, after), -0.5, 0.5)
 
 
 def _boundary(w: Array, lobe: Array, k: float) -> Array:

@@ -65,7 +65,7 @@ def _marking_t_waves(ecg: Ecg, found: dict[int, Sorted]) -> list[int]:
     qrs = found[best].times_s
 
     def apart(times: Array) -> float:
-        return float(np.median(np.abs(times - qrs[np.searchsorted((qrs[1:] + qrs[:-1]) / 2, times)])))
+        return float(np.median(np.abs(times - qrs[dsp.nearest(qrs, times)])))
 
     blunt = [k for k in found if sharpness[k] < _BLUNT * sharpness[best]]
     return [k for k in blunt if apart(found[k].times_s[found[k].classes == 0]) > _SAME_BEAT_S]
@@ -96,8 +96,7 @@ def _merit(beats: Sorted, ecg: Ecg, lead: int, usual_count: float) -> float:
 def _add_ectopic(times: Array, classes: Array, other: Sorted) -> tuple[Array, Array]:
     """Add the beats that only another lead shows. Without them a bigeminy has half its heart rate."""
     theirs = other.times_s[other.classes >= 0]
-    after = np.searchsorted(times, theirs)
-    missed = theirs[np.abs(times.take([after - 1, after], mode="clip") - theirs).min(axis=0) > _APART_S]
+    missed = theirs[np.abs(times[dsp.nearest(times, theirs)] - theirs) > _APART_S]
     return _in_order(np.r_[times, missed], np.r_[classes, np.ones(len(missed), int)])
 
 
@@ -117,7 +116,7 @@ def _patch(times: Array, classes: Array, other: Sorted, duration_s: float) -> tu
     edges = np.r_[-_SAME_BEAT_S, ours, duration_s + _SAME_BEAT_S]
     if len(ours) == 0 or np.diff(edges).max() < _HOLE_S:
         return times, classes
-    lag = theirs - ours[np.searchsorted((ours[1:] + ours[:-1]) / 2, theirs)]
+    lag = theirs - ours[dsp.nearest(ours, theirs)]
     together = np.abs(lag) < _SAME_BEAT_S
     moved = other.times_s - (np.median(lag[together]) if together.any() else 0.0)
     hole = np.clip(np.searchsorted(edges, moved) - 1, 0, len(edges) - 2)

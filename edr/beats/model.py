@@ -66,6 +66,11 @@ class Beats:
             even_grid(self.ecg.duration_s), self.times_s[1:], 60 / dsp.running_mean(intervals, 16)
         )
 
+    @property
+    def max_rate_bpm(self) -> Array:
+        """The highest breathing rate that one sample a beat can show, on the even grid."""
+        return np.minimum(self.heart_rate_bpm / 2, BAND_BPM[1])
+
     @cached_property
     def heart(self) -> Array:
         """The variation of the RR interval in the breathing band, in seconds on the even grid."""
@@ -93,8 +98,7 @@ class Beats:
         grid = even_grid(self.ecg.duration_s)
         even = np.array([dsp.resample_uneven(self.times_s, row, grid, cubic=cubic) for row in values])
         signals = breathing_band(even)
-        ceiling = np.minimum(self.heart_rate_bpm / 2, BAND_BPM[1])
         return Edr(
-            tuple(labels), self.times_s, values, signals, common_waveform(signals), ceiling,
+            tuple(labels), self.times_s, values, signals, common_waveform(signals), self.max_rate_bpm,
             unit, self.heart, tuple(steps), tuple(notes),
         )  # fmt: skip

@@ -10,7 +10,7 @@ from edr.declaration import Method
 from edr.methods.common import with_waveform_step
 from edr.methods.continuous import excerpt
 from edr.parameters import parameter
-from edr.signals import BAND_BPM, EDR_FS, Edr, Step, edr_from_continuous
+from edr.signals import EDR_FS, Edr, Step, edr_from_continuous
 
 _FS = 2 * EDR_FS
 
@@ -47,7 +47,7 @@ def neurokit(beats: Beats, p: NeurokitParameters) -> Edr:
         {"Heart rate": excerpt(rate, _FS), "Filtered": excerpt(wave - wave.mean() + rate.mean(), _FS)},
     )
     edr = edr_from_continuous([wave], _FS, ["Filtered heart rate"], unit="beats/min", steps=[step])
-    return with_waveform_step(replace(edr, max_rate_bpm=np.minimum(beats.heart_rate_bpm / 2, BAND_BPM[1])))
+    return with_waveform_step(replace(edr, max_rate_bpm=beats.max_rate_bpm))
 
 
 NEUROKIT = Method(

@@ -14,6 +14,8 @@ from edr.reliability.aliasing import mirrored
 from edr.signals import EDR_FS, Edr, RateTrack
 from edr.tracking import phase_of
 
+LEAST_S = 20.0
+"""No rate from a shorter recording is trusted."""
 _CONTEXT_S = 64.0
 _AMPLE_BPM = 72.0
 _FAINTEST = 5e-4
@@ -82,7 +84,7 @@ def _notes(beats: Beats, wobbles: tuple[float, ...]) -> tuple[str, ...]:
     if beats.doubt:
         return (f"No rate can be trusted: {beats.doubt}.",)
     notes = []
-    if beats.ecg.duration_s < 20:
+    if beats.ecg.duration_s < LEAST_S:
         notes.append(
             f"{beats.ecg.duration_s:.0f} s hold only a few breaths, too few to trust; record 30 s or more."
         )

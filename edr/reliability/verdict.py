@@ -10,7 +10,7 @@ from edr.beats.faults import CLIPPED, FAULTS, FLAT, MISSING
 from edr.beats.plausibility import HEART_RATE_BPM, IMPOSSIBLE_HEART_RATE
 from edr.recording import Array
 from edr.reliability.aliasing import chance_unaliased
-from edr.reliability.evidence import Evidence
+from edr.reliability.evidence import LEAST_S, Evidence
 from edr.reliability.model import fitted_weights, probability, signs
 from edr.signals import EDR_FS, RateTrack, window_means
 from edr.tracking.spectra import SLOW_BPM
@@ -19,7 +19,6 @@ RELIABLE = 0.85
 """The least confidence of a reliable window."""
 UNCLEAR = "no clear breathing signal"
 _NOISY = f"{UNCLEAR}: the ECG is noisy"
-_LEAST_S = 20.0
 _DEFAULT_ERROR_BPM = 0.5
 """Spread of the default's error where it is right."""
 
@@ -86,7 +85,7 @@ def obstacles(evidence: Evidence, start_s: Array, end_s: Array) -> list[tuple[Ar
     everywhere = np.ones(len(start_s), bool)
     heart_rate = window_means(evidence.heart_rate_bpm, start_s, end_s)
     paused = seconds(np.isnan(evidence.track.rate_bpm)) > np.minimum(3, 0.2 * (end_s - start_s))
-    short = len(evidence.qrs) < _LEAST_S * EDR_FS
+    short = len(evidence.qrs) < LEAST_S * EDR_FS
     return [
         (everywhere & bool(evidence.doubt), 0.0, evidence.doubt),
         (seconds(evidence.faults == MISSING) > 0, 0.5, FAULTS[MISSING]),
@@ -95,7 +94,7 @@ def obstacles(evidence: Evidence, start_s: Array, end_s: Array) -> list[tuple[Ar
         (
             everywhere & short,
             0.5,
-            f"the recording is too short: a few breaths are too few to trust, {_LEAST_S:g} s are needed",
+            f"the recording is too short: a few breaths are too few to trust, {LEAST_S:g} s are needed",
         ),
         ((heart_rate < HEART_RATE_BPM[0]) | (heart_rate > HEART_RATE_BPM[1]), 0.0, IMPOSSIBLE_HEART_RATE),
         (window_means(evidence.usable, start_s, end_s) < 0.35, 0.2, "too few undisturbed normal beats"),

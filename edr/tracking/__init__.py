@@ -2,10 +2,9 @@
 
 from edr.tracking.breaths import find_pauses, phase_of, time_breaths
 from edr.tracking.path import Following, follow
-from edr.tracking.spectra import RATES_BPM, decorrelate, level
+from edr.tracking.spectra import decorrelate, level
 
 __all__ = [
-    "RATES_BPM",
     "Following",
     "decorrelate",
     "find_pauses",

@@ -47,8 +47,7 @@ def time_breaths(
         wave += narrow * (dsp.bandpass(wave, _PER_BREATH, 0.75, 1.3) - wave)
     wave = wave / np.sqrt(np.maximum(dsp.running_mean(wave**2, 4 * _PER_BREATH), 0) + 1e-30)
     peaks = find_peaks(wave, prominence=prominence, wlen=6 * _PER_BREATH)[0]
-    before, at, after = wave[peaks - 1], wave[peaks], wave[peaks + 1]
-    between = 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-12)
+    between = dsp.peak_offset(wave[peaks - 1], wave[peaks], wave[peaks + 1])
     return np.interp(peaks + between, np.arange(len(times)), times)
 
 

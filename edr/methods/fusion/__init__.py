@@ -11,7 +11,7 @@ from edr.methods.fusion.combining import combine, inspiration_up
 from edr.methods.fusion.features import Features, measure
 from edr.parameters import parameter
 from edr.recording import Array
-from edr.signals import BAND_BPM, EDR_FS, Edr, RateTrack, Step, breathing_band, even_grid
+from edr.signals import EDR_FS, Edr, RateTrack, Step, breathing_band, even_grid
 from edr.tracking import Following, decorrelate, follow, phase_of
 
 _SHOWN_S = 60
@@ -42,7 +42,7 @@ def fusion(beats: Beats, parameters: FusionParameters) -> Fused:
         return breathing_band(dsp.resample_uneven(beats.times_s, values, grid)).astype(np.float32)
 
     signals = np.array(threads.each(evenly, features.values, features.values.size))
-    ceiling = np.minimum(beats.heart_rate_bpm / 2, BAND_BPM[1])
+    ceiling = beats.max_rate_bpm
     independent = np.concatenate([signals[:1], decorrelate(signals[1:])]) if len(signals) > 1 else signals
     guide = follow(independent, ceiling, parameters, suspect=~features.from_qrs)
     waveform, parts = combine(signals, phase_of(guide, len(grid)), parameters.memory)

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from edr import dsp, threads
 from edr.beats import Beats
 from edr.beats.alignment import detrend
+from edr.beats.finding import MIN_BEATS
 from edr.beats.rhythm import intervals, late, premature
 from edr.beats.segments import cut
 from edr.methods.fusion.wobble import without_wobble
@@ -20,7 +21,6 @@ QRS_FEATURES = (
     "filtered QRS size", "filtered QRS shape 1", "filtered QRS shape 2",
 )  # fmt: skip
 OTHER_FEATURES = ("T wave", "P wave", "baseline")
-_LEAST_BEATS = 6
 _FS = 250.0
 _AROUND = np.arange(-27, 26) / _FS
 _PQ, _QRS, _ST = slice(2, 13), slice(12, 43), slice(42, 53)
@@ -59,7 +59,7 @@ def measure(beats: Beats) -> Features:
     labels, from_qrs, rows = ["RR interval"], [False], [beats.rr_s[None] / typical]
     noise = np.full(len(beats.times_s), np.inf)
     for name, samples, clean in zip(beats.ecg.names, beats.ecg.samples, beats.clean, strict=True):
-        if clean.sum() >= _LEAST_BEATS:
+        if clean.sum() >= MIN_BEATS:
             values = np.full((len(QRS_FEATURES) + len(OTHER_FEATURES), len(clean)), np.nan)
             values[:, clean], lead_noise = _measure_lead(samples, beats.ecg.fs, beats.times_s[clean], typical)
             noise[clean] = np.minimum(noise[clean], lead_noise)
@@ -198,7 +198,7 @@ def _tidy(values: Array, context: Array, between: Array) -> Array:
     """
     known = np.flatnonzero(np.isfinite(values))
     tidy = np.full(len(values), np.nan)
-    if len(known) < _LEAST_BEATS:
+    if len(known) < MIN_BEATS:
         return tidy
     x = values[known]
     if context.shape[1] > 1:
